@@ -1,0 +1,26 @@
+using System.CommandLine;
+using Kermack.Reports;
+
+namespace Kermack.Cli;
+
+internal sealed class AnalyzeCommand : ModelCommand
+{
+    private readonly Option<bool> json = new("--json") { Description = "Writes JSON in place of text." };
+
+    public AnalyzeCommand()
+        : base("analyze", "Finds R0, the equilibria and their local stability.\nExample: kermack analyze sirs-delay.model --set beta=0.006") => Options.Add(json);
+
+    protected override void Run(Model model, ParseResult parsed, Terminal terminal)
+    {
+        AnalysisResult result = model.Analyze();
+        if (!parsed.GetValue(json))
+        {
+            terminal.Print(AnalysisText.Render(result));
+            return;
+        }
+        // A script may not read the notes, so those that call for action are repeated where a person sees them.
+        foreach (string request in result.Requests)
+            terminal.Warn(request);
+        AnalysisJson.Write(result, terminal.Output);
+    }
+}

@@ -1,0 +1,155 @@
+using System.Numerics;
+using System.Text;
+using Kermack.Text;
+
+namespace Kermack.Reports;
+
+/// <summary>Writes an analysis for a terminal: the findings first, then what they rest on. Large models are summarised.</summary>
+internal sealed class AnalysisText
+{
+    private const int Width = 100, MostStates = 24, LargestMatrix = 8, MostRoots = 4, MostEquilibria = 16, MostListed = 8;
+    private readonly StringBuilder text = new();
+    private readonly AnalysisResult result;
+
+    private AnalysisText(AnalysisResult result) => this.result = result;
+
+    public static string Render(AnalysisResult result)
+    {
+        var page = new AnalysisText(result);
+        if (result.Title is not null)
+            page.text.Append(result.Title).Append("\n\n");
+        page.Summary();
+        if (result.R0 is not null)
+            page.Reproduction(result.R0);
+        page.Equilibria();
+        if (result.Notes.Count > 0)
+            page.text.Append("\nNotes\n");
+        foreach (string note in result.Notes)
+            page.Paragraph("  - ", note);
+        return Glyphs.Printable(page.text.ToString());
+    }
+
+    private static string ClassOf(string state) => state.Split('[')[0];
+
+    private static string Root(Complex root) =>
+        root.Imaginary == 0 ? Phrases.Number(root.Real) : $"{Phrases.Number(root.Real)} ± {Phrases.Number(root.Imaginary)}i";
+
+    private static string Pad(string cell, int width) => cell + new string(' ', Math.Max(0, width - Glyphs.Width(cell)));
+
+    private void Summary()
+    {
+        if (result.R0 is { Value: var r0 })
+        {
+            string meaning = Math.Abs(r0 - 1) < 1e-12 ? "the disease is at its threshold" : r0 > 1 ? "the disease can invade" : "a few cases cannot start an epidemic";
+            Paragraph("", $"R0 = {Phrases.Number(r0, Math.Abs(r0 - 1) is < 1e-5 and >= 1e-12 ? 14 : 6)}: {meaning}.");
+        }
+        List<Equilibrium> stable = [.. result.Equilibria.Where(equilibrium => equilibrium.Stability == Stability.Stable)];
+        bool anyCritical = result.Equilibria.Any(equilibrium => equilibrium.Stability == Stability.Critical);
+        Paragraph("", stable switch
+        {
+            [var only] when result.Equilibria.Count(other => other.Type == only.Type) == 1 => $"The {Words.For(only.Type)} equilibrium is locally stable.",
+            [var only] => $"One {Words.For(only.Type)} equilibrium is locally stable.",
+            [] when result.Equilibria.Count == 0 => "No isolated equilibrium was found.",
+            [] when anyCritical => "No equilibrium is stable by its linearisation.",
+            [] => "Every equilibrium listed is unstable, so solutions may oscillate or grow without end.",
+            _ => $"{stable.Count} equilibria are locally stable, so where a solution settles depends on its start.",
+        });
+    }
+
+    private void Reproduction(ReproductionNumber r0)
+    {
+        text.Append("\nBasic reproduction number\n");
+        if (r0.Formula is not null && !double.TryParse(r0.Formula, System.Globalization.CultureInfo.InvariantCulture, out _))
+            Paragraph("  R0 = ", r0.Formula);
+        text.Append("  Terms taken as new infections:\n");
+        foreach (string term in r0.NewInfections.Take(MostListed))
+            Paragraph("    ", term.Length > 400 ? term[..400] + "..." : term);
+        More(r0.NewInfections.Count - MostListed);
+        if (r0.Infected.Count <= LargestMatrix)
+        {
+            Matrix("F", r0.F, r0.Infected);
+            Matrix("V", r0.V, r0.Infected);
+        }
+        else
+        {
+            text.Append($"  F and V have {r0.Infected.Count} rows; --json gives them.\n");
+        }
+        if (r0.Shares.Count < 2)
+            return;
+        IEnumerable<KeyValuePair<string, double>> shown = r0.Shares.Count <= MostListed ? r0.Shares : r0.Shares.OrderByDescending(share => share.Value).Take(MostListed);
+        Paragraph(r0.Shares.Count <= MostListed ? "  Shares of infections: " : "  Largest shares of infections: ", string.Join(", ", shown.Select(share => $"{share.Key}\u00A0{Phrases.Number(100 * share.Value, 3)}%")));
+    }
+
+    private void Matrix(string name, IReadOnlyList<IReadOnlyList<double>> rows, IReadOnlyList<string> names)
+    {
+        if (names.Count == 1)
+        {
+            text.Append($"  {name} = {Phrases.Number(rows[0][0])}\n");
+            return;
+        }
+        Table("  ", [[name, .. names], .. rows.Select((row, k) => (string[])["  " + names[k], .. row.Select(entry => Phrases.Number(entry, 5))])]);
+    }
+
+    private void Equilibria()
+    {
+        text.Append(result.EquilibriaAreComplete ? "\nEquilibria (the list is complete)\n" : "\nEquilibria (found by search; there may be others)\n");
+        foreach ((string total, double value) in result.ConservedTotals.Take(MostListed))
+            Paragraph("  Conserved: ", $"{total} = {Phrases.Number(value)}");
+        More(result.ConservedTotals.Count - MostListed);
+        if (result.Equilibria.Count == 0)
+            text.Append("  none\n");
+        IEnumerable<Equilibrium> shown = result.Equilibria.Count <= MostEquilibria ? result.Equilibria : result.Equilibria.OrderBy(equilibrium => equilibrium.Stability == Stability.Unstable).Take(MostEquilibria);
+        foreach (Equilibrium equilibrium in shown)
+        {
+            text.Append($"  {Words.For(equilibrium.Type)}, {Words.For(equilibrium.Stability)}\n");
+            State(equilibrium.State);
+            string[] roots = [.. equilibrium.Roots.Where(root => root.Imaginary >= 0).Take(MostRoots + 1).Select(root => Root(root).Replace(' ', '\u00A0'))];
+            bool all = double.IsNegativeInfinity(equilibrium.RootsCompleteAbove) && roots.Length <= MostRoots;
+            if (roots.Length > 0)
+                Paragraph(all ? "    Roots: " : "    Rightmost roots: ", string.Join(", ", roots.Take(MostRoots)));
+            else if (double.IsFinite(equilibrium.RootsCompleteAbove))
+                text.Append($"    No root has a real part above {Phrases.Number(equilibrium.RootsCompleteAbove, 3)}.\n");
+        }
+        More(result.Equilibria.Count - MostEquilibria);
+    }
+
+    private void State(IReadOnlyDictionary<string, double> state)
+    {
+        if (state.Count <= MostStates)
+        {
+            Paragraph("    ", string.Join(", ", state.Select(entry => $"{entry.Key}\u00A0=\u00A0{Phrases.Number(entry.Value)}")));
+            return;
+        }
+        List<IGrouping<string, double>> classes = [.. state.GroupBy(entry => ClassOf(entry.Key), entry => entry.Value)];
+        Table("    ", [["", "total", "least", "greatest"], .. classes.Take(MostStates).Select(group => (string[])[group.Key, Phrases.Number(group.Sum()), Phrases.Number(group.Min()), Phrases.Number(group.Max())])]);
+        More(classes.Count - MostStates);
+    }
+
+    private void More(int count)
+    {
+        if (count > 0)
+            text.Append($"    and {count} more, which --json gives\n");
+    }
+
+    private void Table(string indent, List<string[]> rows)
+    {
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => Glyphs.Width(row[column])) + 2)];
+        foreach (string[] row in rows)
+            text.Append(indent).Append(string.Concat(row.Select((cell, column) => Pad(cell, widths[column]))).TrimEnd()).Append('\n');
+    }
+
+    // Wraps at spaces, with a hanging indent. A no-break space holds its neighbours together, and prints as a space.
+    private void Paragraph(string lead, string body)
+    {
+        int indent = Math.Min(Glyphs.Width(lead), 8), column = Glyphs.Width(lead);
+        text.Append(lead);
+        bool first = true;
+        foreach (string word in body.Split(' '))
+        {
+            bool wraps = !first && column + 1 + Glyphs.Width(word) > Width;
+            text.Append(wraps ? "\n" + new string(' ', indent) : first ? "" : " ").Append(word.Replace('\u00A0', ' '));
+            (column, first) = ((wraps ? indent : column + (first ? 0 : 1)) + Glyphs.Width(word), false);
+        }
+        text.Append('\n');
+    }
+}

@@ -1,0 +1,91 @@
+using Kermack.Text;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace Kermack.Reports;
+
+/// <summary>Draws curves over time as SVG. Curves too small to be seen beside the others get a panel of their own.</summary>
+internal static class TimePlot
+{
+    private const int MostPanels = 3, LongestLabel = 40;
+    private const double SmallestVisibleShare = 1.0 / 25, PanelGap = 0.05;
+
+    // Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow.
+    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot];
+
+    public static void WriteSvg(Curves curves, string? title, bool logarithmic, Stream output)
+    {
+        var plot = new PlotModel
+        {
+            Title = title is null ? null : Plain(title, 80),
+            Subtitle = curves.Omitted > 0 ? $"The first {curves.All.Count} of {curves.All.Count + curves.Omitted} columns" : null,
+            TitleFontSize = 16,
+            DefaultFont = "sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            PlotAreaBorderThickness = new OxyThickness(0),
+            Padding = new OxyThickness(12),
+        };
+        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 28, LegendLineSpacing = 4 });
+        plot.Axes.Add(Styled(new LinearAxis { Position = AxisPosition.Bottom, Title = "time t", MinimumPadding = 0, MaximumPadding = 0, IntervalLength = 80 }));
+
+        List<List<Curve>> panels = logarithmic ? [curves.All] : Panels(curves.All);
+        double height = (1 - PanelGap * (panels.Count - 1)) / panels.Count;
+        for (int k = 0; k < panels.Count; k++)
+        {
+            Axis axis = Styled(logarithmic ? new LogarithmicAxis() : new LinearAxis { IntervalLength = 45 });
+            (axis.Position, axis.Key, axis.EndPosition) = (AxisPosition.Left, $"{k}", 1 - k * (height + PanelGap));
+            axis.StartPosition = axis.EndPosition - height;
+            axis.Title = string.Join(", ", panels[k].Select(curve => curve.Label)) is { Length: <= 28 } names ? Plain(names, LongestLabel) : "value";
+            if (!logarithmic && panels[k].TrueForAll(curve => !curve.Values.Exists(value => value < 0)))
+                axis.Minimum = 0;
+            plot.Axes.Add(axis);
+        }
+        foreach ((int k, Curve curve) in curves.All.Index())
+        {
+            var series = new LineSeries
+            {
+                Title = Plain(curve.Label, LongestLabel),
+                Color = OxyColor.Parse(Colours[k % Colours.Length]),
+                LineStyle = Dashes[k / Colours.Length % Dashes.Length],
+                StrokeThickness = 2,
+                MinimumSegmentLength = 1,
+                YAxisKey = $"{panels.FindIndex(panel => panel.Contains(curve))}",
+            };
+            series.Points.AddRange(curve.Values.Select((value, row) => double.IsFinite(value) && (value > 0 || !logarithmic) ? new DataPoint(curves.Times[row], value) : DataPoint.Undefined));
+            plot.Series.Add(series);
+        }
+        SvgCanvas.Export(plot, 860, Math.Max(340 + 140 * panels.Count, 120 + 21 * curves.All.Count), output);
+    }
+
+    private static Axis Styled(Axis axis)
+    {
+        (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, LineStyle.Solid, OxyColor.Parse("#E5E5E5"));
+        (axis.MinorTickSize, axis.AxisTitleDistance, axis.LabelFormatter) = (0, 10, Tick);
+        return axis;
+    }
+
+    private static string Tick(double value) => Math.Abs(value) >= 1e6 && value % 1e4 == 0
+        ? value.ToString("0.#####e0", System.Globalization.CultureInfo.InvariantCulture)
+        : Phrases.Number(value, 9);
+
+    private static List<List<Curve>> Panels(List<Curve> curves)
+    {
+        static double Size(Curve curve) => curve.Values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+        List<List<Curve>> panels = [[]];
+        foreach (Curve curve in curves.OrderByDescending(Size))
+        {
+            if (panels.Count < MostPanels && panels[^1] is [var largest, ..] && Size(curve) > 0 && Size(curve) < SmallestVisibleShare * Size(largest))
+                panels.Add([]);
+            panels[^1].Add(curve);
+        }
+        return panels.ConvertAll(panel => curves.FindAll(panel.Contains));
+    }
+
+    // The plotting library reads _{...} and ^{...} as markup, unless a word joiner stands between.
+    private static string Plain(string text, int longest) =>
+        Glyphs.Printable(text.Length > longest ? text[..longest] + "…" : text).Replace("_{", "_\u2060{").Replace("^{", "^\u2060{");
+}

@@ -1,0 +1,131 @@
+using Kermack.Models;
+using Kermack.Numerics;
+using Kermack.Symbolic;
+using Kermack.Text;
+
+namespace Kermack.Analysis;
+
+/// <summary>Runs the whole analysis of one model.</summary>
+internal sealed class Analyzer
+{
+    private readonly Findings findings = new();
+    private readonly SteadyModel steady;
+    private readonly Conservation conservation;
+    private readonly SteadyProblem problem;
+    private Lineariser? lineariser;
+
+    private Analyzer(CheckedModel model, CancellationToken cancellation)
+    {
+        steady = new SteadyModel(model, cancellation);
+        conservation = new Conservation(steady);
+        problem = new SteadyProblem(steady, new Balance(steady, conservation.Laws.Count > 0 || model.Infected.Length > 0), conservation.Active, conservation.Laws, conservation.Totals);
+    }
+
+    private CheckedModel Model => steady.Model;
+
+    public static AnalysisResult Analyze(CheckedModel model, CancellationToken cancellation) => model.StateCount <= Limits.AnalysedStates
+        ? DeepStack.Run(() => new Analyzer(model, cancellation).Run())
+        : throw new ModelException($"the model has {Phrases.Grouped(model.StateCount)} states; the limit for analysis is {Phrases.Grouped(Limits.AnalysedStates)}", "It can still be simulated.");
+
+    private AnalysisResult Run()
+    {
+        NoteAssumptions();
+        InfectionTerms? terms = Model.Infected.Length == 0 ? null : new InfectionTerms(steady);
+        DiseaseFree? diseaseFree = terms is null ? null : new DiseaseFree(problem, conservation, terms, findings);
+        ReproductionNumber? r0 = terms is null || diseaseFree!.State is null ? null
+            : terms.Taken.Count == 0 ? NextGeneration.AskForTerms(findings)
+            : NextGeneration.Compute(terms, diseaseFree, problem.States, findings);
+        (List<Equilibrium> equilibria, bool complete) = problem.States.Length == 0 ? ([], true) : Equilibria(diseaseFree);
+
+        OrderedDictionary<string, double> totals = [];
+        foreach (Total total in conservation.Totals)
+            totals[conservation.Describe(total.Weights)] = total.Value;
+        return new AnalysisResult
+        {
+            Title = Model.Title,
+            Kind = Model.Equations.Have(Traits.Past) ? ModelKind.Delay : ModelKind.Ode,
+            R0 = r0,
+            Equilibria = equilibria,
+            EquilibriaAreComplete = complete,
+            ConservedTotals = totals,
+            Counters = Array.ConvertAll(conservation.Counters, Model.NameOf),
+            Notes = findings.Notes,
+            Requests = findings.Requests,
+        };
+    }
+
+    private void NoteAssumptions()
+    {
+        if (Model.Infected.Length == 0)
+            findings.Note("There is no R0, because the model names no infected classes. Name them like this: infected E, I");
+        if (steady.RatesChange)
+            findings.Note($"The rates change with time. R0, the equilibria and their stability use the rates at the start, t = {Phrases.Number(Model.StartTime)}.");
+        if (conservation.Counters.Length > 0)
+            findings.Note($"Counters are simulated, but left out of the equilibria and the roots: {Phrases.List(conservation.Counters.Select(Model.NameOf))}.");
+        if (conservation.Laws.Count > 0)
+            findings.Note("Conserved totals take their values from the start. One root 0 is left out for each.");
+        if (steady.Steady.NodesWith(Traits.State).Exists(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor)))
+            findings.Note("The equations switch with the states. A solution may also come to rest on a switch; such points are not listed.");
+    }
+
+    private (List<Equilibrium>, bool Complete) Equilibria(DiseaseFree? diseaseFree)
+    {
+        bool IsEndemic(double[] x) => Array.Exists(Model.Infected, state => x[state] > 0);
+        SteadyStates solved = problem.Solve(diseaseFree is null ? null : face => Array.Exists(Model.Infected, state => face[state]));
+        List<SteadyState> found = solved.Found.FindAll(state => diseaseFree is not { IsInContinuum: true } || IsEndemic(state.Values));
+        SteadyState? reference = diseaseFree is { IsEquilibrium: true } ? new SteadyState(diseaseFree.State!) : null;
+        foreach (SteadyState state in diseaseFree?.Candidates.FindAll(state => problem.IsSolvedBy(state.Values) && !found.Exists(state.IsNear)) ?? [])
+            found.Add(state);
+        if (reference is not null)
+            found = [reference, .. found.Where(state => !state.IsNear(reference))];
+
+        List<Equilibrium> equilibria = [];
+        foreach (SteadyState state in found.OrderBy(state => Model.Infected.Sum(k => state.Values[k])).ThenBy(state => state.Values.Count(value => value > 0)).ThenBy(state => Vectors.Sum(state.Values)))
+        {
+            Spectrum spectrum = SpectrumAt(state);
+            if (state != reference && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0)) && Settling.IsInContinuum(problem, state.Values))
+            {
+                findings.Note("Some equilibria form a continuum, and are not listed.");
+                continue;
+            }
+            equilibria.Add(new Equilibrium
+            {
+                Type = Model.Infected.Length > 0
+                    ? (IsEndemic(state.Values) ? EquilibriumType.Endemic : EquilibriumType.DiseaseFree)
+                    : (Array.TrueForAll(problem.States, k => state.Values[k] > 0) ? EquilibriumType.Interior : EquilibriumType.Boundary),
+                State = steady.Named(state.Values, problem.States),
+                Stability = spectrum.Stability,
+                Roots = spectrum.Roots,
+                RootsCompleteAbove = spectrum.CompleteAbove,
+            });
+        }
+        return (equilibria, solved.AreComplete);
+    }
+
+    private Spectrum SpectrumAt(SteadyState state)
+    {
+        int[] states = problem.States;
+        Linearisation linear = (lineariser ??= new Lineariser(steady)).At(state.Values).Among(states);
+        if (!linear.IsFinite || linear.Advanced >= 0)
+        {
+            findings.Request(linear.IsFinite
+                ? $"At an equilibrium a delay of '{Model.NameOf(states[linear.Advanced])}' is negative. It has no roots, and is called critical."
+                : "At an equilibrium the equations have no finite derivative. It has no roots, and is called critical.");
+            return Spectrum.Unknown;
+        }
+
+        // A state's own rate of return is the difference of its gains' and its losses', and is no more exact than they are.
+        Matrix slopes = problem.Balance.Field.Slopes(state.Values, states);
+        double share = state.Uncertainty > 1e-9 ? 10 * state.Uncertainty : 16 * Vectors.Epsilon;
+        double[] noise = new double[states.Length];
+        for (int k = 0; k < states.Length; k++)
+        {
+            double size = Math.Abs(slopes[k, problem.Balance.Gains + states[k]]) + Math.Abs(slopes[k, problem.Balance.Losses + states[k]]);
+            noise[k] = share * (double.IsFinite(size) ? size : Math.Abs(linear.Instant[k, k]));
+        }
+        var spectrum = Spectrum.Rightmost(linear, noise, conservation.Laws.Count, steady.Cancellation);
+        if (spectrum.IsUndecided)
+            findings.Request("At an equilibrium the delays are too long, against the rates, to rule out an unstable root. None was found, but it is called critical.");
+        return spectrum;
+    }
+}

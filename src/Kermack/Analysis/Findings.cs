@@ -1,0 +1,23 @@
+namespace Kermack.Analysis;
+
+/// <summary>What an analysis has to tell besides its numbers.</summary>
+internal sealed class Findings
+{
+    public List<string> Notes { get; } = [];
+
+    public List<string> Requests { get; } = [];
+
+    public void Note(string text)
+    {
+        if (!Notes.Contains(text))
+            Notes.Add(text);
+    }
+
+    /// <summary>A note about something that the user should change or distrust.</summary>
+    public void Request(string text)
+    {
+        Note(text);
+        if (!Requests.Contains(text))
+            Requests.Add(text);
+    }
+}

@@ -1,0 +1,61 @@
+using System.Numerics;
+using Kermack.Numerics;
+
+namespace Kermack.Analysis;
+
+/// <summary>The characteristic roots of a linearisation, rightmost first, and what they say.</summary>
+internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
+{
+    public static Spectrum Unknown { get; } = new([], double.PositiveInfinity);
+
+    /// <summary>Whether a root that is not listed could change the verdict.</summary>
+    public bool IsUndecided => CompleteAbove > 0 && !Roots.Exists(root => root.Real > 0);
+
+    public Stability Stability =>
+        Roots.Exists(root => root.Real > 0) ? Stability.Unstable : IsUndecided || Roots.Exists(root => root.Real == 0) ? Stability.Critical : Stability.Stable;
+
+    /// <param name="linear">The equation.</param>
+    /// <param name="noise">For each state, how far errors in its row can move a root. A real part within that is taken as 0.</param>
+    /// <param name="zeros">How many roots at 0 to leave out.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static Spectrum Rightmost(Linearisation linear, double[] noise, int zeros, CancellationToken cancellation)
+    {
+        List<Root> roots = [];
+        double completeAbove = double.NegativeInfinity;
+        foreach (int[] block in Graph.Components(linear.Couplings(0)))
+        {
+            Linearisation part = linear.Among(block);
+            DelayRoots? delayed = part.Channels.Count == 0 ? null : new DelayRoots(part, cancellation);
+            Complex[] values = delayed is null ? Eigenvalues.Of(part.Instant, cancellation) : [.. delayed.Roots];
+            completeAbove = Math.Max(completeAbove, delayed?.CompleteAbove ?? double.NegativeInfinity);
+            double tolerance = block.Max(state => noise[state]) * Math.Sqrt(block.Length) * (part.Channels.TrueForAll(channel => channel.Measure.IsPoint) ? 1 : 100);
+            foreach (Complex value in values)
+                roots.Add(new Root(value, tolerance + 16 * Vectors.Epsilon * value.Magnitude));
+        }
+        RemoveZeros(roots, zeros);
+
+        List<Complex> sorted = roots.ConvertAll(root => root.Rounded);
+        sorted.Sort((a, b) => a.Real != b.Real ? b.Real.CompareTo(a.Real) : Math.Abs(a.Imaginary) != Math.Abs(b.Imaginary) ? Math.Abs(a.Imaginary).CompareTo(Math.Abs(b.Imaginary)) : b.Imaginary.CompareTo(a.Imaginary));
+
+        // Left of the line the list would have gaps. The rightmost root that is known is still worth having.
+        return new Spectrum(sorted.FindAll(root => root.Real >= Math.Min(completeAbove, sorted[0].Real) || root.Real >= 0), completeAbove);
+    }
+
+    // Rounding splits a multiple root but keeps its sum, so what is taken from a cluster is made good to the rest of it.
+    private static void RemoveZeros(List<Root> roots, int zeros)
+    {
+        roots.Sort((a, b) => a.Value.Magnitude.CompareTo(b.Value.Magnitude));
+        for (int k = 0; k < zeros && roots.Count > 0; k++)
+        {
+            Complex removed = roots[0].Value;
+            roots.RemoveAt(0);
+            if (roots.Count > 0 && roots[0].Value.Magnitude <= 4 * removed.Magnitude)
+                roots[0] = roots[0] with { Value = roots[0].Value + removed };
+        }
+    }
+
+    private sealed record Root(Complex Value, double Tolerance)
+    {
+        public Complex Rounded => new(Math.Abs(Value.Real) <= Tolerance ? 0 : Value.Real, Math.Abs(Value.Imaginary) <= Tolerance ? 0 : Value.Imaginary);
+    }
+}

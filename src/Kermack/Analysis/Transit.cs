@@ -1,0 +1,44 @@
+using Kermack.Symbolic;
+
+namespace Kermack.Analysis;
+
+/// <summary>
+/// What a delay holds on its way. A term g(t - tau) differs from g(t) by the derivative of its integral over the last
+/// tau, so a total can be conserved once that integral is counted, as for those who are immune for a fixed time.
+/// </summary>
+internal static class Transit
+{
+    /// <summary>The rate of change of a state together with what is on its way to it.</summary>
+    public static Expr Undelayed(Expr rate) => ByTerms(rate, (term, _) => term.WithoutDelays(), term => term);
+
+    /// <summary>The amount on its way along a constant solution.</summary>
+    public static Expr AtRest(Expr rate) => ByTerms(rate, (term, lag) => lag * term.WithoutDelays(), _ => Expr.Zero);
+
+    /// <summary>The amount on its way now.</summary>
+    public static Expr Now(Expr rate) => ByTerms(
+        rate,
+        (term, lag) =>
+        {
+            var age = new Variable("u");
+            return Expr.Bind(Op.Integral, age, Expr.Zero, lag, term.WithoutDelays().AtTime(Expr.Time - Expr.Of(age)));
+        },
+        _ => Expr.Zero);
+
+    private static Expr ByTerms(Expr rate, Func<Expr, Expr, Expr> delayed, Func<Expr, Expr> other) => Rewriter.Rewrite(rate, (node, rewriter) =>
+    {
+        if (!node.Has(Traits.Past))
+            return other(node);
+        if (node.Op is Op.Add or Op.Negate)
+            return rewriter.Descend(node);
+        if (node.IsBinder && node.Low.IsConstant && node.High.IsConstant)
+            return node.Over(rewriter.Apply(node.Body));
+        if (node.Op == Op.If && node.Args[0].IsConstant)
+            return Expr.If(node.Args[0], rewriter.Apply(node.Args[1]), rewriter.Apply(node.Args[2]));
+        (Expr varying, Expr constant) = node.SplitFactors(factor => !factor.IsConstant);
+        if (!constant.Is(1))
+            return constant * rewriter.Apply(varying);
+
+        List<Expr> lags = [.. node.Nodes().Where(part => part.Op == Op.Past).Select(read => read.Lag()).Distinct()];
+        return !node.Has(Traits.State) && lags is [{ IsConstant: true } lag] && Array.TrueForAll(lag.Free, node.Uses) ? delayed(node, lag) : other(node);
+    });
+}

@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Kermack.Models;
+using Kermack.Numerics;
+
+namespace Kermack.Compilation;
+
+/// <summary>The working memory for running a kernel, and the operations that its code calls. Running allocates nothing.</summary>
+internal sealed class Frame(Kernel kernel, Past? past = null, double integralTolerance = 1e-12)
+{
+    private readonly double[] scratch = new double[kernel.ScratchSize + 1];
+    private readonly int[] cursors = new int[kernel.CursorCount];
+    private readonly Quadrature[] quadratures = Array.ConvertAll(kernel.Integrals, _ => new Quadrature());
+    private readonly Kernel.Method[] methods = kernel.Methods;
+    private readonly int stateCount = kernel.StateCount, inputCount = kernel.InputCount, outputCount = kernel.OutputCount;
+
+    /// <summary>The largest relative error of an integral that missed its tolerance, or 0.</summary>
+    public double IntegralShortfall { get; set; }
+
+    public void Run(double time, ReadOnlySpan<double> states, ReadOnlySpan<double> inputs, Span<double> outputs)
+    {
+        // The compiled code checks no bounds.
+        if (states.Length < stateCount || inputs.Length < inputCount || outputs.Length < outputCount)
+            throw new ArgumentException("A vector is shorter than the kernel needs.");
+        foreach (Kernel.Method method in methods)
+            method(this, time, ref MemoryMarshal.GetReference(states), ref MemoryMarshal.GetReference(inputs), ref MemoryMarshal.GetReference(outputs), ref MemoryMarshal.GetArrayDataReference(scratch));
+    }
+
+    /// <summary>Adds a subscript to an element's position; -1 once any is out of range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static int Locate(int position, double subscript, int first, int count) =>
+        position >= 0 && subscript >= first && subscript - first < count && subscript == (int)subscript ? position * count + ((int)subscript - first) : -1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static double ElementOrNaN(ref double array, int position) => position < 0 ? double.NaN : Unsafe.Add(ref array, position);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static double PickIf(double chosen, double item, double position, double itemPosition) => position == itemPosition ? item : chosen;
+
+    internal static void Multiply(ref double result, int rows, ref double matrix, ref double vector, int columns)
+    {
+        Span<double> sum = MemoryMarshal.CreateSpan(ref result, rows);
+        sum.Clear();
+        MatrixProduct.AddRows(sum, MemoryMarshal.CreateReadOnlySpan(ref vector, columns), MemoryMarshal.CreateReadOnlySpan(ref matrix, rows * columns), rows);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal double ReadPast(int position, int offset, double time, double now, int cursor) =>
+        position < 0 ? double.NaN : past!.Read(offset + position, time, now, ref cursors[cursor]);
+
+    internal void ReadPastBlock(ref double values, int offset, int count, double time, double now, int cursor) =>
+        past!.Read(offset, MemoryMarshal.CreateSpan(ref values, count), time, now, ref cursors[cursor]);
+
+    internal Quadrature BeginIntegral(int site, int layout, double from, double to, double now)
+    {
+        Quadrature quadrature = quadratures[site];
+        quadrature.Begin(integralTolerance);
+        KernelLayout kernelLayout = kernel.Integrals[site].Layouts[layout];
+        Past? cuts = kernel.Integrals[site].IsOverLag ? past : null;
+        double[] edges = kernelLayout.Edges;
+        for (int i = 1; i < edges.Length; i++)
+        {
+            double low = Math.Max(edges[i - 1], Math.Min(from, to)), high = Math.Min(edges[i], Math.Max(from, to));
+            for (double cut = now - low; cuts is not null && now - (cut = cuts.CutBefore(cut, low < kernelLayout.Bulk)) < high; low = Math.Max(low, now - cut))
+                quadrature.AddPanel(low, now - cut);
+            if (low < high)
+                quadrature.AddPanel(low, high);
+        }
+        return quadrature;
+    }
+
+    internal double EndIntegral(Quadrature quadrature, double from, double to)
+    {
+        if (quadrature.Error > 10 * integralTolerance)
+            IntegralShortfall = Math.Max(IntegralShortfall, quadrature.Error);
+        return quadrature.Error > Math.Max(1e-3, 10 * integralTolerance) ? double.NaN : from <= to ? quadrature.Value : from > to ? -quadrature.Value : double.NaN;
+    }
+}

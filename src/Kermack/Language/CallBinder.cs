@@ -1,0 +1,134 @@
+using Kermack.Symbolic;
+using Kermack.Tables;
+using Kermack.Text;
+
+namespace Kermack.Language;
+
+/// <summary>Binds one use of a primitive built-in name.</summary>
+internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
+{
+    private string Name => use.Name.Text;
+
+    private Syntax[] Arguments => use.Arguments ?? [];
+
+    /// <summary>The expression, or null if the name is not built in.</summary>
+    public Expr? Bind()
+    {
+        Func<Expr>? bind = Name switch
+        {
+            "pi" or "π" when use.IsBare => () => Expr.Number(Math.PI),
+            "inf" when use.IsBare => () => Expr.Number(double.PositiveInfinity),
+            "if" => () => Values(3, "if(condition, then, otherwise)") is var a ? Expr.If(a[0], a[1], a[2]) : Faults.Invalid,
+            "new" => () => Expr.New(Values(1, "new(term)")[0]),
+            "min" or "max" => () => Values(Math.Max(2, Arguments.Length), $"{Name}(a, b)").Aggregate((a, b) => Expr.Binary(Name == "min" ? Op.Min : Op.Max, a, b)),
+            "sum" or "integral" => () => Binder(0, scope),
+            "band" => Band,
+            "file" => File,
+            "series" => () => throw use.Name.Place.Error("series(...) is not supported", "A rate that changes in steps can be written v[band(t, edges)], with both from file(...)."),
+            _ => Function.Named.FirstOrDefault(function => function.Name == Name) is { } function ? () => function.Of(Values(1, $"{Name}(x)")[0]) : null,
+        };
+        if (bind is null)
+            return null;
+        return use.Subscripts.Length > 0 ? names.Faults.Add(use.Place, $"'{Name}' takes no subscripts", "Its arguments go in round brackets.") : names.Faults.Try(bind) ?? Faults.Invalid;
+    }
+
+    private ModelException Misused(string form) => use.Place.Error($"'{Name}' is used wrongly", $"Write {form}.");
+
+    private Expr[] Values(int count, string form) => Arguments.Length == count
+        ? Array.ConvertAll(Arguments, argument => names.Expressions.Bind(argument, scope))
+        : throw use.Place.Error($"'{Name}' needs {Phrases.Count(count, "argument")}, but has {Arguments.Length} here", $"Write {form}.");
+
+    private Expr Binder(int position, Scope inner)
+    {
+        bool isSum = Name == "sum";
+        string form = isSum ? "sum(j, x[j]) over a declared index, or sum(k in 0..m, ...)" : "integral(s in 0..h, p(s)*I(t - s))";
+        if (Arguments.Length < 2)
+            throw Misused(form);
+        if (position == Arguments.Length - 1)
+            return names.Expressions.Bind(Arguments[position], inner);
+
+        (Variable variable, Expr low, Expr high) = Arguments[position] switch
+        {
+            RangeSyntax { Name.Text: "t" } range => throw range.Name.Place.Error("'t' is time, and cannot be given another meaning", "Choose another name."),
+            RangeSyntax range => (isSum ? new Variable(range.Name.Text, new IndexRange(0, 0)) : names.Pool.Get(range.Name.Text, null), names.Expressions.Bind(range.Low, inner), names.Expressions.Bind(range.High, inner)),
+            NameSyntax { IsBare: true } index when isSum => DeclaredIndex(index),
+            _ => throw Misused(form),
+        };
+        Expr body = Binder(position + 1, inner.With(variable.Name, Expr.Of(variable)));
+        if (isSum || low is not { Op: Op.Number, Value: double.NegativeInfinity })
+            return Expr.Bind(isSum ? Op.Sum : Op.Integral, variable, low, high, body, use.Name.Place);
+
+        // Quadrature reaches only to plus infinity, so the negative side is mirrored.
+        Expr mirrored = body.Substitute(variable, -Expr.Of(variable));
+        return high is { Op: Op.Number, Value: double.PositiveInfinity }
+            ? Expr.Bind(Op.Integral, variable, Expr.Zero, high, body + mirrored, use.Name.Place)
+            : Expr.Bind(Op.Integral, variable, -high, -low, mirrored, use.Name.Place);
+    }
+
+    private (Variable, Expr, Expr) DeclaredIndex(NameSyntax name)
+    {
+        string text = name.Name.Text;
+        if (names.Find(text) is not { Kind: NameKind.Index } index)
+            throw names.Syntax.Doubtful.Contains(text) ? Faults.AlreadyReported() : name.Place.Error($"'{text}' is not a declared index", $"Declare it with 'index {text} in 1..n', or write sum({text} in 1..n, ...).");
+        if (!names.Resolve(index, name.Place))
+            throw Faults.AlreadyReported();
+        return (index.Index!, Expr.Number(index.Index!.Range.First), Expr.Number(index.Index.Range.Last));
+    }
+
+    // The edges rise, so the band's index follows from how many of them have been reached.
+    private Expr Band()
+    {
+        const string Form = "band(x, edges), where edges is a parameter with one index, or a list";
+        if (Arguments.Length != 2)
+            throw Misused(Form);
+        Expr x = names.Expressions.Bind(Arguments[0], scope);
+        Symbol edges = Arguments[1] switch
+        {
+            ListSyntax list => new Symbol(list.Place.Text, [new IndexRange(1, list.Items.Length)]) { Values = [.. list.Items.Select(item => names.Number(item, "an edge"))] },
+            NameSyntax { IsBare: true } name when names.Find(name.Name.Text) is { Kind: NameKind.Parameter } parameter =>
+                names.Resolve(parameter, name.Place) ? parameter.Symbol! : throw Faults.AlreadyReported(),
+            _ => throw Misused(Form),
+        };
+        if (edges.Shape is not [var range])
+            throw Misused(Form);
+        if (edges.Values.Zip(edges.Values.Skip(1)).Any(pair => !(pair.First < pair.Second)))
+            throw Arguments[1].Place.Error("the edges must rise");
+        var k = new Variable("edge", range);
+        Expr reached = Expr.Binary(Op.LessOrEqual, Expr.Read(Op.Parameter, edges, [k]), x);
+        return Expr.Number(range.First - 1) + Expr.Bind(Op.Sum, k, Expr.Number(range.First), Expr.Number(range.Last), reached);
+    }
+
+    private Expr File()
+    {
+        if (Arguments is not [StringSyntax path, ..])
+            throw Misused("file(\"table.csv\") or file(\"table.csv\", column = 2)");
+        var options = new TableOptions();
+        foreach (Syntax argument in Arguments[1..])
+        {
+            options = argument switch
+            {
+                OptionSyntax { Name.Text: "column", Value: StringSyntax header } => options with { ColumnName = header.Token.Text },
+                OptionSyntax { Name.Text: "column" } option => names.Number(option.Value, "a column") is var number and >= 1 and < 1e6 && double.IsInteger(number)
+                    ? options with { ColumnNumber = (int)number }
+                    : throw option.Value.Place.Error("columns are numbered from 1"),
+                OptionSyntax { Name.Text: "decimal", Value: StringSyntax { Token.Text: "." or "," } mark } => options with { DecimalMark = mark.Token.Text[0] },
+                OptionSyntax { Name.Text: "sheet" } => throw argument.Place.Error("workbooks are not supported", "Save the sheet as CSV."),
+                _ => throw argument.Place.Error("this is no option of file(...)", "The options are column = \"header\" or a number, and decimal = \".\" or \",\"."),
+            };
+        }
+        IndexRange[] shape = Variable.ShapeOf(scope.Axes);
+        if (shape.Length > 2)
+            throw use.Place.Error("a table has rows and columns, so it gives at most two indices");
+        names.Reserve(Symbol.SizeOf(shape), use.Place);
+        try
+        {
+            var reader = new TableValues(names.Tables(path.Token.Text), options);
+            double[] values = shape.Length == 2 ? reader.Matrix(shape[0].Count, shape[1].Count) : reader.Vector((int)Symbol.SizeOf(shape));
+            return Expr.Read(Op.Parameter, new Symbol($"file(\"{path.Token.Text}\")", shape) { Values = values }, scope.Axes);
+        }
+        catch (ModelException error) when (error.Diagnostics is [var fault])
+        {
+            throw path.Place.Error($"{fault.Source}: {fault.Message}", fault.Suggestion);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+using Kermack.Models;
+using Kermack.Symbolic;
+using Kermack.Tables;
+using Kermack.Text;
+
+namespace Kermack.Language;
+
+/// <summary>What a caller changes in a model's text: parameters, and the infected classes.</summary>
+internal sealed record Overrides(Assignment[] Parameters, Syntax[]? Infected)
+{
+    public static Overrides None { get; } = new([], null);
+}
+
+/// <summary>Makes the checked model from its syntax, or throws with every fault that it finds.</summary>
+internal sealed class ModelBinder
+{
+    private readonly NameTable names;
+    private readonly List<Symbol> states = [];
+    private int stateCount;
+
+    public ModelBinder(ModelSyntax syntax, Overrides overrides, Func<string, Table> tables)
+    {
+        names = new NameTable(syntax, tables);
+        foreach (Assignment assignment in overrides.Parameters)
+            Faults.Try(() => Override(assignment));
+        Formula[] equations = BindEquations();
+        foreach (Declaration declaration in names.Declarations)
+            names.Resolve(declaration, declaration.Place);
+
+        ElementFormulas starts = BindValues(syntax.Starts, "init"), histories = BindValues(syntax.Histories, "history"), diseaseFree = BindValues(syntax.DiseaseFree, "disease_free");
+        int[] infected = [.. (overrides.Infected ?? [.. syntax.Infected]).SelectMany(name => Faults.Try(() => BindInfected(name)) ?? []).Distinct().Order()];
+        double[]? span = syntax.Time is null ? null : Faults.Try(() => BindSpan(syntax.Time));
+        RequireStarts(starts);
+        Faults.ThrowIfAny();
+
+        var values = new StartValues(starts, histories, stateCount, span?[0] ?? 0);
+        Model = new CheckedModel
+        {
+            Title = string.IsNullOrEmpty(syntax.Title) ? null : syntax.Title,
+            Parameters = [.. names.Declarations.Where(declaration => declaration.Kind == NameKind.Parameter).Select(declaration => declaration.Symbol!)],
+            States = [.. states],
+            Equations = equations,
+            Starts = starts,
+            Histories = histories,
+            DiseaseFree = diseaseFree,
+            StartValues = values.AtStart,
+            ConstantPast = values.ConstantPast,
+            Infected = infected,
+            StartTime = span?[0] ?? 0,
+            EndTime = span?[1],
+            Warnings = [.. Faults.Warnings],
+        };
+    }
+
+    public CheckedModel Model { get; }
+
+    private Faults Faults => names.Faults;
+
+    /// <summary>Output columns: any expressions in the model's names. An array without subscripts gives all its elements.</summary>
+    public Formula[] BindColumns(IEnumerable<Syntax> columns)
+    {
+        lock (names)
+        {
+            List<Formula> formulas = [];
+            int offset = 0;
+            foreach (Syntax column in columns)
+            {
+                if (Faults.Try(() => BindColumn(column, offset)) is not { } formula)
+                    continue;
+                formulas.Add(formula);
+                offset += formula.Target.Size;
+            }
+            Faults.ThrowIfAny();
+            return [.. formulas];
+        }
+    }
+
+    private Formula BindColumn(Syntax column, int offset)
+    {
+        if (column is not NameSyntax { IsBare: true } name || names.Find(name.Name.Text)?.Symbol is not { Shape.Length: > 0 } array)
+            return new Formula(new Symbol(column.Place.Text, [], offset), [], names.Expand(column, Scope.Empty, column.Place), column.Place);
+        if (offset + (double)array.Size > 2 * Limits.SimulatedStates)
+            throw column.Place.Error($"there are more columns than the limit of {Phrases.Grouped(2 * Limits.SimulatedStates)}");
+        Variable[] indices = [.. array.Shape.Select((range, axis) => new Variable($"index {axis + 1}", range))];
+        Syntax[] subscripts = [.. indices.Select(index => new NameSyntax(name.Name with { Text = index.Name }, [], null, name.Place))];
+        Scope scope = indices.Aggregate(Scope.Empty, (outer, index) => outer.With(index.Name, Expr.Of(index)));
+        return new Formula(new Symbol(array.Name, array.Shape, offset), indices, names.Expand(name with { Subscripts = subscripts }, scope, column.Place), column.Place);
+    }
+
+    private Declaration Override(Assignment assignment)
+    {
+        Declaration? declaration = names.Find(assignment.Name);
+        if (declaration is { Kind: NameKind.Parameter })
+        {
+            declaration.Overrides.Add(assignment);
+            return declaration;
+        }
+        if (names.Syntax.Doubtful.Contains(assignment.Name))
+            throw Faults.AlreadyReported();
+        throw assignment.Place.Error(
+            declaration is null ? $"the model has no parameter '{assignment.Name}'" : $"'{assignment.Name}' is {declaration.Described}, not a parameter",
+            declaration is { Kind: NameKind.State } ? $"To set a start value, make it a parameter: init {assignment.Name} = {assignment.Name}0" : Choices(assignment.Name, NameKind.Parameter, "parameters"));
+    }
+
+    private string? Choices(string typed, NameKind kind, string plural) =>
+        Spelling.Suggest(typed, names.NamesOf(kind)) ?? (names.NamesOf(kind).Any() ? $"The {plural} are {Phrases.List(names.NamesOf(kind), 12)}." : null);
+
+    private Formula[] BindEquations()
+    {
+        List<(Declaration State, Target Target)> pieces = [];
+        foreach (Declaration state in names.Declarations.FindAll(declaration => declaration.Kind == NameKind.State))
+        {
+            List<Target>? targets = Faults.Try(() => LayOut(state));
+            state.HasFailed = targets is null;
+            pieces.AddRange((targets ?? []).Select(target => (state, target)));
+        }
+        return [.. pieces.Select(piece => Faults.Try(() => BindFormula(piece.State.Symbol!, piece.Target))).OfType<Formula>()];
+    }
+
+    private List<Target> LayOut(Declaration state)
+    {
+        List<Target> targets = names.Targets.Layout(state, out IndexRange[] shape);
+        double count = stateCount + Symbol.SizeOf(shape);
+        if (count > Limits.SimulatedStates)
+            throw state.Place.Error($"with '{state.Name}' the model has {Phrases.Grouped(count)} states; the limit is {Phrases.Grouped(Limits.SimulatedStates)}");
+        states.Add(state.Symbol = new Symbol(state.Name, shape, stateCount));
+        stateCount = (int)count;
+        return targets;
+    }
+
+    private Formula BindFormula(Symbol state, Target target) =>
+        new(state, target.Indices, names.Expand(target.Assignment.Value, target.Scope, target.Assignment.Place), target.Assignment.Place);
+
+    private Symbol StateNamed(Token name, string statement)
+    {
+        Declaration? declaration = names.Find(name.Text);
+        if (declaration is { Kind: NameKind.State })
+            return declaration.Symbol ?? throw Faults.AlreadyReported();
+        if (names.Syntax.Doubtful.Contains(name.Text))
+            throw Faults.AlreadyReported();
+        throw name.Place.Error(
+            $"'{statement}' needs a state, but '{name.Text}' {(declaration is null ? "has no equation" : $"is {declaration.Described}")}",
+            Choices(name.Text, NameKind.State, "states"));
+    }
+
+    private ElementFormulas BindValues(List<Assignment> assignments, string statement)
+    {
+        List<Formula> formulas = [];
+        foreach (IGrouping<string, Assignment> group in assignments.GroupBy(assignment => assignment.Name))
+        {
+            formulas.AddRange(Faults.Try(() =>
+            {
+                Symbol state = StateNamed(group.First().Target.Name, statement);
+                List<Target> targets = [.. group.Select(assignment => names.Targets.Within(assignment, state)).Where(target => !target.IsEmpty).OrderBy(target => target.IsSingleElement ? 1 : 0)];
+                TargetBinder.Coverage(targets, state, singlesOverride: true);
+                return targets.ConvertAll(target => BindFormula(state, target));
+            }) ?? []);
+        }
+        if (formulas.Find(formula => formula.Value.Has(Traits.Past)) is { } delayed)
+            Faults.Add(delayed.Place!, $"'{statement}' cannot read a state at another time", "Write the expression in t itself.");
+        return new ElementFormulas([.. formulas], stateCount);
+    }
+
+    private void RequireStarts(ElementFormulas starts)
+    {
+        HashSet<string> mentioned = [.. names.Syntax.Starts.Select(start => start.Name), .. names.Syntax.Doubtful];
+        bool othersFailed = Faults.Any;
+        foreach (Symbol state in states.Where(state => !othersFailed || !mentioned.Contains(state.Name)))
+        {
+            int missing = Enumerable.Range(0, state.Size).FirstOrDefault(element => starts[state.Offset + element] is null, -1);
+            string name = mentioned.Contains(state.Name) && missing >= 0 ? state.NameOf(missing) : state.Name;
+            if (missing >= 0)
+                Faults.Add(names.Find(state.Name)!.Place, $"'{name}' has no start value", $"Add one: init {name} = 0");
+        }
+    }
+
+    private int[] BindInfected(Syntax syntax)
+    {
+        if (syntax is not NameSyntax { Arguments: null } name)
+            throw syntax.Place.Error("'infected' lists states by name");
+        Symbol state = StateNamed(name.Name, "infected");
+        Target target = names.Targets.Within(new Assignment(name, name, []), state);
+        var formula = new Formula(state, target.Indices, Expr.Zero);
+        var interpreter = new Interpreter();
+        List<int> elements = [];
+        interpreter.ForEach(target.Indices, () => elements.Add(state.Offset + formula.ElementAt(interpreter)));
+        return [.. elements];
+    }
+
+    private double[] BindSpan(RangeSyntax time)
+    {
+        double start = names.Number(time.Low, "the start time"), end = names.Number(time.High, "the end time");
+        return start < end ? [start, end] : throw time.Place.Error($"the time span must run forward, but it is {Phrases.Number(start)}..{Phrases.Number(end)}");
+    }
+}

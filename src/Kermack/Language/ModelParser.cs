@@ -1,0 +1,168 @@
+using Kermack.Models;
+using Kermack.Text;
+
+namespace Kermack.Language;
+
+/// <summary>Parses statements. After a fault it goes on at the next statement, so that several are reported at once.</summary>
+internal sealed class ModelParser : ExpressionParser
+{
+    private readonly ModelSyntax model;
+
+    private ModelParser(SourceText source)
+        : base(source) => model = new ModelSyntax(source);
+
+    public static string[] Keywords { get; } =
+        ["title", "param", "index", "let", "init", "history", "time", "infected", "disease_free", "period", "age", "boundary", "at", "every", "when"];
+
+    public static ModelSyntax Parse(SourceText source)
+    {
+        var parser = new ModelParser(source);
+        for (parser.SkipLineEnds(); parser.Current.Kind != TokenKind.End && parser.model.Faults.Count <= Limits.ReportedErrors; parser.SkipLineEnds())
+            parser.StatementOrFault();
+        return parser.model;
+    }
+
+    /// <summary>Parses <c>name = value</c>, or several, as an option gives them.</summary>
+    public static List<Assignment> ParseAssignments(SourceText source)
+    {
+        var parser = new ModelParser(source);
+        List<Assignment> assignments = parser.Separated(parser.NamedValue);
+        return parser.Current.Kind == TokenKind.End ? assignments : throw parser.Unexpected("the end");
+    }
+
+    private void StatementOrFault()
+    {
+        int start = Position;
+        try
+        {
+            Statement();
+            if (!Current.EndsLine)
+                throw Unexpected("the end of the statement");
+        }
+        catch (ModelException fault)
+        {
+            model.Faults.AddRange(fault.Diagnostics);
+            OpenBrackets = 0;
+            for (Position = start + 1; Position < Tokens.Count - 1 && !(Tokens[Position - 1].Kind == TokenKind.LineEnd && StartsStatement(Position));)
+                Position++;
+            model.Doubtful.UnionWith(Tokens[start..Position].Where(token => token.Kind == TokenKind.Name).SelectMany(token => new[] { token.Text, token.Text[1..] }));
+        }
+    }
+
+    private void Statement()
+    {
+        Token first = Current, next = Ahead(1);
+        if (first.Kind == TokenKind.Title)
+        {
+            model.Title = model.Title is null ? Take().Text : throw first.Place.Error("the model already has a title");
+            return;
+        }
+        if (first.Kind != TokenKind.Name)
+            throw Unexpected("a statement", first.Is("*") || first.Is("/") ? "To go on to another line, end the line before with the operator." : null);
+        bool usedAsName = next.Is("'") || next.Is("=") || next.Is("[") || (next.Is("(") && (first.Touches(next) || first.Text != "time"));
+        if (usedAsName || !Keywords.Contains(first.Text))
+        {
+            model.Equations.Add(Equation());
+            return;
+        }
+        Take();
+        switch (first.Text)
+        {
+            case "param": Declare(model.Parameters); break;
+            case "let": Declare(model.Definitions); break;
+            case "init": Declare(model.Starts); break;
+            case "history": Declare(model.Histories); break;
+            case "disease_free": Declare(model.DiseaseFree); break;
+            case "infected": model.Infected.AddRange(Separated(Name)); break;
+            case "index": Separated(IndexGroup); break;
+            case "time": model.Time = model.Time is null ? Range(first) : throw first.Place.Error($"the time span is already given on line {model.Time.Place.Line}"); break;
+            case "period": throw Unsupported(first, "'period' is", "Without it the model can be simulated, and is analysed at the rates of the start.");
+            case "age" or "boundary": throw Unsupported(first, "continuous age is", "Age groups can be written with 'index'.");
+            default: throw Unsupported(first, "events are", "A rate can switch with if(...).");
+        }
+    }
+
+    private static ModelException Unsupported(Token token, string subject, string? suggestion = null) => token.Place.Error($"{subject} not supported", suggestion);
+
+    private void Declare(List<Assignment> list) => list.AddRange(Separated(NamedValue));
+
+    private RangeSyntax IndexGroup()
+    {
+        List<Token> names = Separated(ExpectName);
+        ExpectIn();
+        RangeSyntax range = Range(names[0]);
+        model.Indices.AddRange(names.Select(name => range with { Name = name }));
+        return range;
+    }
+
+    private void ExpectIn()
+    {
+        if (!Current.IsWord("in"))
+            throw Unexpected("'in'", "Write it like 'k in 1..n'.");
+        Take();
+    }
+
+    private Assignment NamedValue() => ValueOf(Name());
+
+    private Assignment ValueOf(NameSyntax target)
+    {
+        Expect("=", Current.EndsLine || Current.Is(",") ? $"Give it a value: {target.Name.Text} = 1" : null);
+        ContinueLine();
+        Syntax value = Expression();
+        List<RangeSyntax> ranges = [];
+        while (Current.IsWord("for") || (ranges.Count > 0 && Current.Is(",") && Ahead(2).IsWord("in")))
+        {
+            Take();
+            Token name = ExpectName();
+            ExpectIn();
+            ranges.Add(Range(name));
+        }
+        return new Assignment(target, value, [.. ranges]);
+    }
+
+    private Assignment Equation()
+    {
+        Token first = Current;
+        if (Ahead(1).Kind is TokenKind.Name or TokenKind.Number && first.Text != "d")
+            throw first.Place.Error($"'{first.Text}' is no statement", Spelling.Suggest(first.Text, Keywords) ?? "Statements start with param, let, index, init, history, infected, disease_free, time or title.");
+        if (first.Text == "d" && Ahead(1).Kind == TokenKind.Name)
+            Take();
+        NameSyntax target = Name();
+        if (Accept("'"))
+        {
+            if (Current.Is("'"))
+                throw Current.Place.Error("only first derivatives can be written", $"Name the first derivative: {target.Name.Text}' = v and v' = ...");
+            Syntax[] subscripts = Current.Is("[") ? Bracketed("]", Expression) : [];
+            target = target with { Subscripts = [.. target.Subscripts, .. subscripts], Arguments = Current.Is("(") ? Bracketed(")", Expression) : target.Arguments };
+        }
+        else if (first.Text.StartsWith('d') && Current.Is("/") && Ahead(1).IsWord("dt"))
+        {
+            Position += 2;
+            target = WithoutLeadingD(target, first);
+        }
+        else if (target.Arguments is [ChainSyntax { Operands: [NameSyntax { Name.Text: "t" }, ..] }])
+        {
+            throw Unsupported(first, "difference equations are");
+        }
+        else
+        {
+            string name = target.Name.Text;
+            throw Current.Kind == TokenKind.Invalid ? Unexpected("'") : target.Place.Error(
+                "this is neither a differential equation nor another statement",
+                target.Arguments is [NumberSyntax] ? $"A start value is written: init {name} = ..." : $"Write {name}' = ... for an equation, param {name} = ... for a constant, or let {name} = ... for an expression.");
+        }
+        if (target.Arguments is not (null or [NameSyntax { Name.Text: "t", IsBare: true }]))
+            throw target.Place.Error("the left side of a differential equation must be at time t");
+        return ValueOf(target with { Arguments = null });
+    }
+
+    // dS, d S and d(S).
+    private static NameSyntax WithoutLeadingD(NameSyntax target, Token first)
+    {
+        if (target.Name != first)
+            return target;
+        if (first.Text.Length > 1)
+            return target with { Name = new Token(TokenKind.Name, first.Text[1..], first.Place with { Start = first.Place.Start + 1, Length = first.Place.Length - 1 }) };
+        return target.Arguments is [NameSyntax inner] ? inner : throw first.Place.Error("the state's name is missing", "Write dS/dt = ... or S' = ...");
+    }
+}

@@ -1,0 +1,94 @@
+using System.Collections.Concurrent;
+using Kermack.Analysis;
+using Kermack.Language;
+using Kermack.Models;
+using Kermack.Simulation;
+using Kermack.Symbolic;
+using Kermack.Tables;
+using Kermack.Text;
+
+namespace Kermack;
+
+/// <summary>A model that has been read and checked. It is immutable, and may be used from several threads.</summary>
+public sealed class Model
+{
+    private readonly Source source;
+    private readonly Overrides overrides;
+    private readonly ModelBinder binder;
+    private readonly Lazy<FlowProgram> program;
+    private CompiledColumns? lastColumns;
+
+    private Model(Source source, Overrides overrides)
+    {
+        (this.source, this.overrides) = (source, overrides);
+        binder = new ModelBinder(source.Syntax, overrides, source.TableAt);
+        program = new(() => FlowProgram.Compile(Checked));
+    }
+
+    /// <summary>The heading that the model gives itself, or null.</summary>
+    public string? Title => Checked.Title;
+
+    /// <summary>What is allowed but probably not meant.</summary>
+    public IReadOnlyList<Diagnostic> Warnings => Checked.Warnings;
+
+    internal CheckedModel Checked => binder.Model;
+
+    /// <summary>The full paths of the tables that were read.</summary>
+    internal IEnumerable<string> TablePaths => source.Tables.Keys.Select(Path.GetFullPath);
+
+    /// <summary>Reads a model file. Its tables are found relative to it.</summary>
+    /// <exception cref="ModelException">The file cannot be read, or the model has faults.</exception>
+    public static Model Load(string path) => Load(path, [], null);
+
+    /// <summary>Reads a model from text. Its tables are found relative to the current folder.</summary>
+    /// <exception cref="ModelException">The model has faults.</exception>
+    public static Model Parse(string text) => DeepStack.Run(() => new Model(new Source(new SourceText("model", text), Environment.CurrentDirectory), Overrides.None));
+
+    /// <summary>The model with another value for a parameter, or for an element such as <c>beta[1, 2]</c>. Whatever depends on it follows.</summary>
+    /// <exception cref="ModelException">There is no such parameter, or the value does not suit the model.</exception>
+    public Model With(string parameter, double value) => DeepStack.Run(() => new Model(source, overrides with
+    {
+        Parameters = [.. overrides.Parameters, .. ModelParser.ParseAssignments(new SourceText(nameof(With), $"{parameter} = {Phrases.Exact(value).Replace("Infinity", "inf")}"))],
+    }));
+
+    /// <summary>Finds R0, the equilibria and their local stability.</summary>
+    /// <exception cref="ModelException">The model is past the limit for analysis.</exception>
+    /// <exception cref="ComputationException">A numerical method failed.</exception>
+    public AnalysisResult Analyze(CancellationToken cancellation = default) => Analyzer.Analyze(Checked, cancellation);
+
+    /// <summary>Prepares a solution from the model's start values. It is computed as its rows are read.</summary>
+    /// <exception cref="ModelException">An option is at fault.</exception>
+    public Trajectory Simulate(SimulationOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new SimulationOptions();
+        CompiledColumns? columns = options.Columns is null ? null : Compile(string.Join(",", options.Columns));
+        return new Trajectory(columns?.Program ?? program.Value, columns?.Formulas, options, cancellation);
+    }
+
+    /// <summary>Reads a model file together with the command line's changes, which may be what makes it sound.</summary>
+    internal static Model Load(string path, IEnumerable<string> settings, string? infected) => DeepStack.Run(() => new Model(
+        new Source(TextFile.Read(path, Limits.ModelMegabytes), Path.GetDirectoryName(path) ?? ""),
+        new Overrides(
+            [.. settings.SelectMany(setting => ModelParser.ParseAssignments(new SourceText("--set", setting)))],
+            infected is null ? null : [.. ExpressionParser.ParseList(new SourceText("--infected", infected))])));
+
+    // The last choice of columns stays compiled, because callers tend to repeat it.
+    private CompiledColumns Compile(string text) => lastColumns is { } last && last.Text == text ? last : lastColumns = DeepStack.Run(() =>
+    {
+        Formula[] formulas = binder.BindColumns(ExpressionParser.ParseList(new SourceText("columns", text)).Where(column => column is not NameSyntax { Name.Text: "t", IsBare: true }));
+        return new CompiledColumns(text, formulas, FlowProgram.Compile(Checked, formulas));
+    });
+
+    private sealed record CompiledColumns(string Text, Formula[] Formulas, FlowProgram Program);
+
+    /// <summary>What all variants of a model share: its syntax, and the tables read so far.</summary>
+    private sealed class Source(SourceText text, string folder)
+    {
+        public ModelSyntax Syntax { get; } = ModelParser.Parse(text);
+
+        public ConcurrentDictionary<string, Table> Tables { get; } = new();
+
+        // Windows' separator is accepted everywhere, so that a model can move between systems.
+        public Table TableAt(string path) => Tables.GetOrAdd(Path.Combine(folder, path.Replace('\\', '/')), Table.Read);
+    }
+}

@@ -1,0 +1,57 @@
+using Kermack.Symbolic;
+
+namespace Kermack.Models;
+
+/// <summary>A model with its names resolved, its parameters evaluated and its subscripts checked. Every command starts from this.</summary>
+internal sealed record CheckedModel
+{
+    public required string? Title { get; init; }
+
+    /// <summary>In the order of the text.</summary>
+    public required Symbol[] Parameters { get; init; }
+
+    /// <summary>In the order of the state vector.</summary>
+    public required Symbol[] States { get; init; }
+
+    /// <summary>The right-hand sides, with <c>let</c> names replaced and terms as written.</summary>
+    public required Formula[] Equations { get; init; }
+
+    public required ElementFormulas Starts { get; init; }
+
+    public required ElementFormulas Histories { get; init; }
+
+    public required ElementFormulas DiseaseFree { get; init; }
+
+    public required double[] StartValues { get; init; }
+
+    /// <summary>Each state's value at all times before the start, or NaN where it varies.</summary>
+    public required double[] ConstantPast { get; init; }
+
+    /// <summary>Positions in the state vector, rising.</summary>
+    public required int[] Infected { get; init; }
+
+    public required double StartTime { get; init; }
+
+    public required double? EndTime { get; init; }
+
+    public required IReadOnlyList<Diagnostic> Warnings { get; init; }
+
+    public int StateCount => StartValues.Length;
+
+    public Symbol SymbolOf(int state)
+    {
+        int low = 0, high = States.Length - 1;
+        while (low < high)
+        {
+            int middle = (low + high + 1) / 2;
+            (low, high) = States[middle].Offset <= state ? (middle, high) : (low, middle - 1);
+        }
+        return States[low];
+    }
+
+    public string NameOf(int state)
+    {
+        Symbol symbol = SymbolOf(state);
+        return symbol.NameOf(state - symbol.Offset);
+    }
+}

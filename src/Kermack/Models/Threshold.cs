@@ -1,0 +1,73 @@
+using Kermack.Numerics;
+using Kermack.Symbolic;
+
+namespace Kermack.Models;
+
+/// <summary>
+/// A known function of time, or of a variable of integration, whose changes of sign or of whole part matter: there a
+/// formula switches, or a pulse such as exp(-(t - 120)^2) has its centre.
+/// </summary>
+internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
+{
+    /// <summary>The thresholds within the nodes that depend on <paramref name="running"/>, on indices and on nothing else that varies.</summary>
+    public static List<Threshold> In(IEnumerable<Expr> nodes, Expr running)
+    {
+        Variable? variable = running.Op == Op.Variable ? running.Variable : null;
+        Traits unknown = variable is null ? Traits.Solution | Traits.Input : Traits.Varying;
+        return [.. nodes.Select(Of).OfType<Threshold>().Where(threshold =>
+            !threshold.Level.Has(unknown)
+            && (variable is null ? threshold.Level.Has(Traits.Time) : threshold.Level.Uses(variable))
+            && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex || free == variable)).Distinct()];
+    }
+
+    public static Threshold? Of(Expr node) => node.Op switch
+    {
+        Op.Less or Op.LessOrEqual or Op.Equal or Op.Min or Op.Max => new(node.Args[0] - node.Args[1], false, true),
+        Op.Call when node.Function == Function.Floor => new(node.Args[0], true, true),
+        Op.Call when node.Function != Function.Sin && node.Function != Function.Cos => new(node.Args[0], false, node.Function == Function.Abs),
+        Op.Power => new(node.Args[0], false, false),
+        _ => null,
+    };
+
+    /// <summary>
+    /// The first point past <paramref name="from"/> at which the side changes, or infinity if there is none up to
+    /// <paramref name="to"/>. Interval bounds clear whole stretches, so a change cannot hide between samples.
+    /// </summary>
+    public double NextChange(Enclosure enclosure, double from, double to)
+    {
+        double side = SideOf(enclosure.Of(Level, from).Low);
+        double width = to - from, coarseness = 1;
+        int undecided = 0;
+        for (double x = from; x < to;)
+        {
+            double end = Math.Min(to, Math.Max(x + width, Math.BitIncrement(x)));
+            Interval bounds = enclosure.Of(Level, new Interval(x, end));
+            bool clear = SideOf(bounds.Low) == side && SideOf(bounds.High) == side;
+            if (!clear && end - x > coarseness * 1e-15 * Math.Max(Math.Abs(end), 1e-9 * Math.Min(to - from, 1)))
+            {
+                width = (end - x) / 2;
+            }
+            else if (!clear && SideOf(enclosure.Of(Level, end).Low) != side)
+            {
+                return Bisect(enclosure, x, end, side);
+            }
+            else
+            {
+                (x, width) = (end, 2 * (end - x));
+            }
+            // Where the bounds stay too wide to decide, as for t - t, ever coarser samples have to do.
+            if (!clear && ++undecided % 400 == 0)
+                coarseness *= 100;
+        }
+        return double.PositiveInfinity;
+    }
+
+    private double Bisect(Enclosure enclosure, double before, double after, double side)
+    {
+        for (int i = 0; i < 80 && before + (after - before) / 2 is var middle && middle > before && middle < after; i++)
+            (before, after) = SideOf(enclosure.Of(Level, middle).Low) == side ? (middle, after) : (before, middle);
+        return after;
+    }
+
+    private double SideOf(double value) => AtWholeNumbers ? Math.Floor(value) : value > 0 ? 1 : value < 0 ? -1 : 0;
+}

@@ -1,0 +1,56 @@
+using Kermack.Symbolic;
+using Kermack.Text;
+
+namespace Kermack.Models;
+
+/// <summary>Explains a NaN or an infinity by the innermost operation that made it.</summary>
+internal static class Undefined
+{
+    public static string? Explain(Expr expr, Interpreter interpreter)
+    {
+        double value = interpreter.Evaluate(expr);
+        if (double.IsFinite(value))
+            return null;
+        string? cause = null;
+        if (expr.Op == Op.Sum)
+        {
+            interpreter.ForEach([expr.Variable], () =>
+                cause ??= interpreter.RangeOf(expr).Contains(interpreter.ValueOf(expr.Variable)) ? Explain(expr.Body, interpreter) : null);
+        }
+        else if (expr.Op == Op.Integral)
+        {
+            return $"{Shortened(expr)} does not converge, or its integrand is undefined";
+        }
+        else
+        {
+            foreach (Expr part in PartsInUse(expr, interpreter))
+                cause ??= Explain(part, interpreter);
+        }
+        return cause ?? Describe(expr, value, interpreter);
+    }
+
+    private static Expr[] PartsInUse(Expr expr, Interpreter interpreter) => expr.Op switch
+    {
+        Op.If => [expr.Args[0], expr.Args[interpreter.Evaluate(expr.Args[0]) == 0 ? 2 : 1]],
+        Op.Pick => interpreter.Evaluate(expr.Args[0]) is var at and >= 0 && at < expr.Args.Length - 1 ? [expr.Args[1 + (int)at]] : [],
+        Op.Alias => expr.Args[1..],
+        _ => expr.Args,
+    };
+
+    private static string Describe(Expr expr, double value, Interpreter interpreter)
+    {
+        string Operand(int i) => Phrases.Number(interpreter.Evaluate(expr.Args[i]));
+        string text = Shortened(expr);
+        return expr.Op switch
+        {
+            Op.Divide when interpreter.Evaluate(expr.Args[1]) == 0 => $"{text} divides by zero",
+            Op.Call => $"{text} is {expr.Function.Name}({Operand(0)})",
+            Op.Power => $"{text} is ({Operand(0)})^{Operand(1)}",
+            _ when expr.IsRead && interpreter.ElementOf(expr) < 0 => $"{text} lies outside the range of '{expr.Symbol.Name}'",
+            Op.Past when interpreter.Evaluate(expr.When) > interpreter.Time => $"{text} reads the future, at t = {Phrases.Number(interpreter.Evaluate(expr.When))}",
+            _ => $"{text} is {(double.IsNaN(value) ? "undefined" : "infinite")}",
+        };
+    }
+
+    private static string Shortened(Expr expr) => expr.ToString() is { Length: > 100 } text ? text[..97] + "..." : expr.ToString();
+}

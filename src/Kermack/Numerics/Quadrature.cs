@@ -1,0 +1,164 @@
+namespace Kermack.Numerics;
+
+/// <summary>
+/// Globally adaptive 15-point Gauss-Kronrod quadrature. The caller drives it, so that compiled code can evaluate the
+/// integrand inline: add panels, then <c>while (MoveNext()) Accept(f(Point))</c>.
+/// </summary>
+internal sealed class Quadrature
+{
+    private const int MostSplits = 600;
+
+    // e^230 is 1e100. Nothing is read further out, and an integrand that still counts at 1e40 is taken to diverge.
+    private const double FarthestExponent = 230, DivergenceExponent = 92;
+
+    // The rule of QUADPACK's QK15, from the left end to the middle.
+    private static readonly double[] Nodes = [0.991455371120812639206854697526329, 0.949107912342758524526189684047851, 0.864864423359769072789712788640926, 0.741531185599394439863864773280788, 0.586087235467691130294144838258730, 0.405845151377397166906606412076961, 0.207784955007898467600689403773245, 0];
+    private static readonly double[] KronrodWeights = [0.022935322010529224963732008058970, 0.063092092629978553290700663189204, 0.104790010322250183839876322541518, 0.140653259715525918745189590510238, 0.169004726639267902826583426598550, 0.190350578064785409913256402421014, 0.204432940075298892414161999234649, 0.209482141084727828012999174891714];
+    private static readonly double[] GaussWeights = [0, 0.129484966168869693270611432679082, 0, 0.279705391489276667901467771423780, 0, 0.381830050505118944950369775488975, 0, 0.417959183673469387755102040816327];
+
+    private Panel[] panels = new Panel[16];
+    private int count, current, node, splits, revisit;
+    private double tolerance, stretch, exponent, farPart, lastValue;
+
+    /// <summary>How a panel's coordinate u in 0..1 maps to the variable, for the ends where a polynomial rule fails.</summary>
+    private enum Map { Linear, TowardZero, TowardInfinity }
+
+    public double Point { get; private set; }
+
+    /// <summary>The integral, or NaN if it diverges.</summary>
+    public double Value { get; private set; }
+
+    /// <summary>The integral of the absolute value.</summary>
+    public double Mass { get; private set; }
+
+    /// <summary>The estimated error, as a share of <see cref="Mass"/>.</summary>
+    public double Error { get; private set; }
+
+    public static double Integrate(Func<double, double> integrand, double low, double high, double tolerance)
+    {
+        var quadrature = new Quadrature();
+        quadrature.Begin(tolerance);
+        quadrature.AddPanel(low, high);
+        return quadrature.Run(integrand);
+    }
+
+    public void Begin(double relativeTolerance) => (tolerance, count, current, node, splits, revisit, farPart) = (relativeTolerance, 0, 0, 0, 0, -1, 0);
+
+    /// <summary>Adds the stretch from low up to high, which may be infinite.</summary>
+    public void AddPanel(double low, double high)
+    {
+        if (double.IsPositiveInfinity(high))
+        {
+            AddPanel(low, Math.Max(low, 1));
+            Append(new Panel { Low = 0, High = 1, Map = Map.TowardInfinity, Anchor = Math.Max(low, 1) });
+        }
+        else if (!(low >= high))
+        {
+            Append(new Panel { Low = low, High = high });
+        }
+    }
+
+    public double Run(Func<double, double> integrand)
+    {
+        while (MoveNext())
+            Accept(integrand(Point));
+        return Value;
+    }
+
+    /// <summary>The ends of the finite panels, after the refinement.</summary>
+    public List<double> Edges()
+    {
+        List<double> edges = [];
+        foreach (Panel panel in panels.AsSpan(0, count))
+            edges.Add(panel.Map == Map.Linear ? panel.High : panel.Anchor);
+        edges.Sort();
+        return edges;
+    }
+
+    public bool MoveNext()
+    {
+        if (node == 15)
+        {
+            node = 0;
+            (current, revisit) = (revisit >= 0 ? revisit : current + 1, -1);
+        }
+        if (current >= count && !Refine())
+            return false;
+        ref Panel panel = ref panels[current];
+        double half = (panel.High - panel.Low) / 2;
+        double u = panel.Low + half + (node < 8 ? -Nodes[node] : Nodes[14 - node]) * half;
+        if (panel.Map == Map.Linear)
+        {
+            (Point, stretch) = (u, half);
+            return true;
+        }
+        exponent = u / (1 - u);
+        bool outward = panel.Map == Map.TowardInfinity;
+        double farthest = outward ? FarthestExponent : 2.9 * FarthestExponent;
+        Point = panel.Anchor * Math.Exp((outward ? 1 : -1) * Math.Min(exponent, farthest));
+        stretch = exponent > farthest ? 0 : half * Point / ((1 - u) * (1 - u));
+        exponent /= farthest / FarthestExponent * (outward ? 1 : 2);
+        return true;
+    }
+
+    public void Accept(double value)
+    {
+        ref Panel panel = ref panels[current];
+        if (panel.Map != Map.Linear)
+        {
+            // Far out, s^4*exp(-s) is infinity times 0, long after it has vanished.
+            if (!double.IsFinite(value) && (exponent > DivergenceExponent / 4 || (node > 0 && lastValue == 0)))
+                value = 0;
+            if (exponent > DivergenceExponent)
+                farPart = Math.Max(farPart, Math.Abs(value * Point));
+            lastValue = value;
+        }
+        int k = node < 8 ? node : 14 - node;
+        value *= stretch;
+        panel.Kronrod += KronrodWeights[k] * value;
+        panel.Gauss += GaussWeights[k] * value;
+        panel.Mass += KronrodWeights[k] * Math.Abs(value);
+        node++;
+    }
+
+    private bool Refine()
+    {
+        double value = 0, mass = 0, error = 0, largest = -1;
+        int worst = 0;
+        for (int i = 0; i < count; i++)
+        {
+            double own = Math.Abs(panels[i].Kronrod - panels[i].Gauss);
+            (value, mass, error) = (value + panels[i].Kronrod, mass + panels[i].Mass, error + own);
+            if (own > largest)
+                (worst, largest) = (i, own);
+        }
+        (Value, Mass, Error) = (farPart > 1e-6 * mass ? double.NaN : value, mass, error > 1e-290 ? error / mass : 0);
+        Panel split = panels[worst];
+        if (!(Error > tolerance) || ++splits > MostSplits || split.High - split.Low < 1e-13 * Math.Abs(split.High))
+            return false;
+
+        double middle = split.Low + (split.High - split.Low) / 2;
+        Append(new Panel { Low = middle, High = split.High, Map = split.Map, Anchor = split.Anchor });
+
+        // Trouble that stays at 0 is a singular kernel, such as a gamma density whose shape is not whole.
+        panels[worst] = split is { Map: Map.Linear, Low: 0, Depth: 3 }
+            ? new Panel { Low = 0, High = 1, Map = Map.TowardZero, Anchor = middle }
+            : new Panel { Low = split.Low, High = middle, Map = split.Map, Anchor = split.Anchor, Depth = split.Depth + 1 };
+        (current, revisit) = (worst, count - 1);
+        return true;
+    }
+
+    private void Append(Panel panel)
+    {
+        if (count == panels.Length)
+            Array.Resize(ref panels, 2 * count);
+        panels[count++] = panel;
+    }
+
+    private struct Panel
+    {
+        public double Low, High, Anchor, Kronrod, Gauss, Mass;
+        public Map Map;
+        public int Depth;
+    }
+}

@@ -1,0 +1,45 @@
+namespace Kermack;
+
+/// <summary>The class of a model's equations.</summary>
+public enum ModelKind
+{
+    /// <summary>Ordinary differential equations.</summary>
+    Ode,
+
+    /// <summary>Differential equations that read the past.</summary>
+    Delay,
+}
+
+/// <summary>Whether the disease invades, where the model can settle, and whether it stays there.</summary>
+public sealed class AnalysisResult
+{
+    internal AnalysisResult()
+    {
+    }
+
+    /// <summary>The class of the equations.</summary>
+    public ModelKind Kind { get; internal init; }
+
+    /// <summary>The basic reproduction number; null if there is none, and <see cref="Notes"/> then says why.</summary>
+    public ReproductionNumber? R0 { get; internal init; }
+
+    /// <summary>The isolated equilibria with no negative state, and the disease-free state that R0 was taken at.</summary>
+    public IReadOnlyList<Equilibrium> Equilibria { get; internal init; } = [];
+
+    /// <summary>Whether the equations were solved exactly, so that no isolated equilibrium is missing.</summary>
+    public bool EquilibriaAreComplete { get; internal init; }
+
+    /// <summary>Each conserved total, as an expression, with the value that the start gives it.</summary>
+    public IReadOnlyDictionary<string, double> ConservedTotals { get; internal init; } = new Dictionary<string, double>();
+
+    /// <summary>The states that only count, which equilibria and roots leave out.</summary>
+    public IReadOnlyList<string> Counters { get; internal init; } = [];
+
+    /// <summary>What was assumed, and what could not be established.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    internal string? Title { get; init; }
+
+    /// <summary>The notes that ask the user to change something.</summary>
+    internal IReadOnlyList<string> Requests { get; init; } = [];
+}

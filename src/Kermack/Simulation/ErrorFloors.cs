@@ -1,0 +1,102 @@
+using Kermack.Numerics;
+
+namespace Kermack.Simulation;
+
+/// <summary>
+/// Keeps the two exceptions to relative error control. A state that leaves zero like a high power of time has no
+/// relative accuracy at first, however short the step. And a slope that is a small difference of large terms has none
+/// beyond its rounding.
+/// </summary>
+internal sealed class ErrorFloors
+{
+    public const double Underflow = 1e-300;
+    private const double EmergingShare = 1e-20;
+    private const int RejectionsBeforeProbing = 12, StepsBetweenProbes = 250;
+    private readonly ErrorScale scale;
+    private readonly ModelFlow flow;
+    private readonly double floor, emerged, startSize;
+    private readonly List<int> emerging = [];
+    private int rejections, sinceProbe = -StepsBetweenProbes;
+    private bool noiseMatters, noiseIsSet, lifted;
+
+    public ErrorFloors(ErrorScale scale, ModelFlow flow, double[] start, double absoluteTolerance)
+    {
+        (this.scale, this.flow) = (scale, flow);
+        double smallest = double.PositiveInfinity;
+        foreach (double value in start)
+            smallest = value == 0 ? smallest : Math.Min(smallest, Math.Abs(value));
+        startSize = double.IsFinite(smallest) ? Vectors.MaxAbs(start) : 1;
+        emerged = EmergingShare * Math.Min(smallest, startSize);
+        floor = absoluteTolerance + Math.Max(scale.Relative * Underflow, 1e-307);
+        scale.Floor.AsSpan().Fill(floor);
+        for (int state = 0; state < start.Length; state++)
+        {
+            if (start[state] == 0)
+                Restart(state);
+        }
+    }
+
+    /// <summary>Whether the state has been under purely relative control.</summary>
+    public bool IsEstablished(int state) => scale.Floor[state] == floor;
+
+    /// <summary>Notes that a state has been set to zero.</summary>
+    public void Restart(int state)
+    {
+        if (!IsEstablished(state))
+            return;
+        emerging.Add(state);
+        scale.Floor[state] = Math.BitIncrement(floor + scale.Relative * emerged);
+    }
+
+    public void BeforeTry(Step step, bool wasRejected)
+    {
+        // Steps this short are closing in on a corner at which a state leaves zero.
+        if (lifted != (lifted = step.Length <= 1e-11 * Math.Abs(step.Time)))
+        {
+            foreach (int state in emerging)
+                scale.Floor[state] = lifted ? double.MaxValue : Math.BitIncrement(floor + scale.Relative * emerged);
+        }
+        // Measuring needs one more compiled kernel, which a run that goes well never pays for.
+        if (noiseMatters || (wasRejected && ++rejections > RejectionsBeforeProbing) || sinceProbe > StepsBetweenProbes)
+        {
+            Probe(step);
+        }
+        else if (noiseIsSet)
+        {
+            Array.Clear(scale.Noise);
+            noiseIsSet = false;
+        }
+    }
+
+    public void AfterAccept(Step step)
+    {
+        sinceProbe++;
+        int kept = 0;
+        for (int k = 0; k < emerging.Count; k++)
+        {
+            int state = emerging[k];
+            double size = Math.Abs(step.End[state]);
+            if (size > emerged || (size > Underflow && step.Start[state] != 0 && Math.Abs(step.Error[state]) < 0.01 * scale.Relative * size))
+                scale.Floor[state] = floor;
+            else
+                emerging[kept++] = state;
+        }
+        if (kept < emerging.Count)
+            emerging.RemoveRange(kept, emerging.Count - kept);
+    }
+
+    private void Probe(Step step)
+    {
+        double[] noise = scale.Noise;
+        flow.MeasureRounding(step.Time, step.Start, noise);
+        (noiseMatters, noiseIsSet, sinceProbe) = (false, true, 0);
+
+        // Near a pole rounding grows without bound, and must not excuse stepping across it.
+        scale.NoiseCap = scale.Relative * Math.Max(startSize, Vectors.MaxAbs(step.Start));
+        for (int state = 0; state < step.Size; state++)
+        {
+            noise[state] = double.IsFinite(noise[state]) ? 2 * Vectors.Epsilon * noise[state] : 0;
+            noiseMatters |= step.Length * noise[state] > 0.1 * (scale.Relative * Math.Abs(step.Start[state]) + scale.Floor[state]);
+        }
+    }
+}

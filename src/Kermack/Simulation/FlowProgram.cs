@@ -1,0 +1,82 @@
+using Kermack.Compilation;
+using Kermack.Models;
+using Kermack.Symbolic;
+
+namespace Kermack.Simulation;
+
+/// <summary>All that is compiled or worked out once for a model and its output columns, however often it is then solved.</summary>
+internal sealed class FlowProgram
+{
+    private readonly Lazy<JacobianProgram> jacobian;
+    private readonly Lazy<Kernel> rounding;
+
+    private FlowProgram(CheckedModel model, Formula[]? columns)
+    {
+        Model = model;
+        Formula[] rates = Simplifier.Simplify(model.Equations);
+        Switches = new SwitchProgram(rates, model.StateCount);
+        Rates = Kernel.Compile(Switches.LockedRates);
+        Columns = columns is null ? null : Kernel.Compile(columns);
+        jacobian = new(() => DeepStack.Run(() => new JacobianProgram(Switches.LockedRates, model.StateCount)));
+        rounding = new(() => DeepStack.Run(() => Kernel.Compile(Switches.LockedRates.Map(RoundingScale.Create().Apply))));
+
+        IEnumerable<IntegralSite> integrals = [.. Rates.Integrals, .. Columns?.Integrals ?? [], .. Switches.Count > 0 ? Switches.Levels.Integrals : []];
+        Delays = new Delays([.. rates, .. Simplifier.Simplify(columns ?? [])], integrals);
+        Slots = new int[Delays.States.Length == 0 ? 0 : model.StateCount];
+        for (int slot = 0; slot < Delays.States.Length; slot++)
+            Slots[Delays.States[slot]] = slot;
+
+        var prehistory = new Prehistory(model);
+        JumpsAtStart = Array.Exists(Delays.States, state => !(Math.Abs(prehistory.At(state, model.StartTime - 1e-14 * (1 + Math.Abs(model.StartTime))) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state])));
+        TimeThresholds = ThresholdsIn(rates);
+        PastThresholds = Delays.States.Length == 0 ? [] : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All]), threshold => threshold.IsSwitch);
+        HasFractionalPowers = rates.NodesWith(Traits.Solution).Exists(node =>
+            (node.Op == Op.Power && !(node.Args[1].Op == Op.Number && double.IsInteger(node.Args[1].Value))) || (node.Op == Op.Call && node.Function == Function.Sqrt));
+    }
+
+    public CheckedModel Model { get; }
+
+    public Kernel Rates { get; }
+
+    /// <summary>Null when the output is the states themselves.</summary>
+    public Kernel? Columns { get; }
+
+    public SwitchProgram Switches { get; }
+
+    public Delays Delays { get; }
+
+    /// <summary>For each delayed state, its place among the delayed states.</summary>
+    public int[] Slots { get; }
+
+    public bool JumpsAtStart { get; }
+
+    public bool HasFractionalPowers { get; }
+
+    public Threshold[] TimeThresholds { get; }
+
+    public Threshold[] PastThresholds { get; }
+
+    public JacobianProgram Jacobian => jacobian.Value;
+
+    /// <summary>Computes each slope's <see cref="RoundingScale"/>.</summary>
+    public Kernel Rounding => rounding.Value;
+
+    public static FlowProgram Compile(CheckedModel model, Formula[]? columns = null) => DeepStack.Run(() => new FlowProgram(model, columns));
+
+    // One for each value of the indices.
+    private static Threshold[] ThresholdsIn(Formula[] formulas)
+    {
+        HashSet<Threshold> thresholds = [];
+        var interpreter = new Interpreter();
+        var simplifier = new Simplifier();
+        foreach (Threshold threshold in Threshold.In(formulas.NodesWith(Traits.Time), Expr.Time))
+        {
+            Variable[] indices = threshold.Level.Free;
+            interpreter.ForEach(indices, () => thresholds.Add(threshold with
+            {
+                Level = simplifier.Simplify(threshold.Level.Substitute(indices, Array.ConvertAll(indices, index => Expr.Number(interpreter.ValueOf(index))))),
+            }));
+        }
+        return [.. thresholds];
+    }
+}

@@ -1,0 +1,66 @@
+using Kermack.Numerics;
+
+namespace Kermack.Simulation;
+
+/// <summary>Chooses an end time for a model that gives none, from rough trial runs over longer and longer spans.</summary>
+internal static class NaturalSpan
+{
+    private const int Samples = 64, MostSteps = 20_000;
+
+    /// <summary>The first round span by which the states have settled, swung several times or grown a millionfold.</summary>
+    public static double End(FlowProgram program)
+    {
+        double start = program.Model.StartTime, span = 1, good = 0;
+        foreach (double lag in (double[])[.. program.Delays.Lags, .. program.Delays.KernelEdges.Where(edge => edge < 100)])
+            span = Math.Max(span, OutputTimes.Round(10 * lag));
+        for (double first = span; span <= 1e5 * first; span = OutputTimes.Round(2.5 * span))
+        {
+            if (IsEnough(program, span) is not { } enough)
+                return start + (good > 0 ? good : span);
+            if (enough)
+                return start + span;
+            good = span;
+        }
+        return start + Math.Min(good, Math.Max(100, span / 2000));
+    }
+
+    // Null if the run fails or takes too long.
+    private static bool? IsEnough(FlowProgram program, double span)
+    {
+        int size = program.Model.StateCount, watched = Math.Min(size, 2000);
+        var integrator = new Integrator(program, program.Model.StartTime + span, new Tolerances(1e-5, 0));
+        Matrix values = new(watched, Samples + 1);
+        double[] state = new double[size];
+        try
+        {
+            for (int k = 0; k <= Samples; k++)
+            {
+                double time = program.Model.StartTime + span * k / Samples;
+                while (integrator.Time < time && integrator.Steps < MostSteps)
+                    integrator.Advance();
+                if (integrator.Time < time)
+                    return null;
+                integrator.Sample(time, state);
+                for (int i = 0; i < watched; i++)
+                    values[i, k] = state[(int)((long)i * size / watched)];
+            }
+        }
+        catch (ComputationException)
+        {
+            return null;
+        }
+        bool settled = true, moves = false;
+        for (int i = 0; i < watched; i++)
+        {
+            double[] row = values.Row(i).ToArray(), late = row[(3 * Samples / 4)..];
+            double range = row.Max() - row.Min();
+            int turns = Enumerable.Range(1, Samples - 1).Count(k => (row[k] - row[k - 1]) * (row[k + 1] - row[k]) < -1e-6 * range * range);
+            if (turns >= 8 || (Math.Abs(row[^1]) > 1e6 * Vectors.MaxAbs(program.Model.StartValues) && row[0] != 0))
+                return true;
+            // A counter that rises at a constant rate has settled too, once something else has.
+            bool steady = late.Max() - late.Min() <= 0.02 * range, straight = Math.Abs(late[0] + late[^1] - 2 * late[late.Length / 2]) <= 1e-3 * range && Math.Abs(row[0] + row[^1] - 2 * row[Samples / 2]) > 0.02 * range && row[0] == 0;
+            (settled, moves) = (settled && (steady || straight), moves || (steady && range > 0));
+        }
+        return settled && moves;
+    }
+}

@@ -1,0 +1,83 @@
+using Kermack.Compilation;
+using Kermack.Models;
+using Kermack.Symbolic;
+
+namespace Kermack.Simulation;
+
+/// <summary>
+/// The comparisons and whole parts that depend on the states. In the equations each is replaced by an input, its mode,
+/// which stays fixed during a step, so that the step is smooth and the switch can be located on it.
+/// </summary>
+internal sealed class SwitchProgram
+{
+    private readonly List<Formula> levels = [];
+    private readonly Dictionary<Threshold, Formula> sites = [];
+    private readonly List<bool> atWholeNumbers = [];
+    private readonly Lazy<Kernel> levelKernel, rateKernel;
+
+    /// <summary>Inputs are laid out as a direction for each state, one spare value, and then the modes.</summary>
+    public SwitchProgram(Formula[] rates, int stateCount)
+    {
+        FirstMode = stateCount + 1;
+        LockedRates = rates.Map(new Rewriter(Lock).Apply);
+        levelKernel = new(() => Kernel.Compile(levels));
+        rateKernel = new(() => DeepStack.Run(() => Kernel.Compile(levels.Map(Calculus.Tangent(ChangeAlongSolution).Apply))));
+    }
+
+    public Formula[] LockedRates { get; }
+
+    public int FirstMode { get; }
+
+    public int Count => atWholeNumbers.Count;
+
+    /// <summary>Computes the value whose sign or whole part each mode follows.</summary>
+    public Kernel Levels => levelKernel.Value;
+
+    /// <summary>Computes how fast the levels change when the states move in the direction given.</summary>
+    public Kernel LevelRates => rateKernel.Value;
+
+    public bool IsAtWholeNumbers(int site) => atWholeNumbers[site];
+
+    public string Describe(int site) => levels.FindLast(level => level.Target.Offset <= site)!.Value.ToString();
+
+    private static Expr? ChangeAlongSolution(Expr node)
+    {
+        if (node.Op != Op.Past)
+            return node.Op == Op.Time ? Expr.One : node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null;
+        Expr nudge = Expr.Number(1e-5) * node.Lag() + Expr.Number(1e-200);
+        Expr Shifted(Expr by) => node.With([.. node.Subscripts, node.When + by]);
+        return (Shifted(nudge) - Shifted(-nudge)) / (Expr.Number(2) * nudge) * Calculus.Tangent(ChangeAlongSolution).Apply(node.When);
+    }
+
+    private static bool IsLocatable(Threshold? threshold) =>
+        threshold is { IsSwitch: true } && threshold.Level.Has(Traits.Solution) && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex)
+        && Symbol.SizeOf(Variable.ShapeOf(threshold.Level.Free)) <= 4 * Limits.SimulatedStates;
+
+    private Expr Lock(Expr node, Rewriter rewriter)
+    {
+        if (!node.Has(Traits.Solution))
+            return node;
+        bool jumps = node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor);
+        if (!jumps || Threshold.Of(node) is not { } threshold || !IsLocatable(threshold))
+            return rewriter.Descend(node);
+
+        // A corner or a jump within the level is watched as well: abs(x - 1) < 0.01 changes sign twice around it.
+        foreach (Threshold? inner in threshold.Level.Nodes(part => part.Has(Traits.Solution)).Select(Threshold.Of).Where(IsLocatable))
+            ModeOf(inner!);
+        if (threshold.AtWholeNumbers)
+            return ModeOf(threshold);
+        Threshold mirrored = threshold with { Level = node.Args[1] - node.Args[0] };
+        return sites.ContainsKey(mirrored) ? Expr.Binary(node.Op, Expr.Zero, ModeOf(mirrored)) : Expr.Binary(node.Op, ModeOf(threshold), Expr.Zero);
+    }
+
+    private Expr ModeOf(Threshold threshold)
+    {
+        if (!sites.TryGetValue(threshold, out Formula? modes))
+        {
+            levels.Add(Formula.Tabulate("level", threshold.Level, Count));
+            sites[threshold] = modes = Formula.Tabulate("mode", threshold.Level, FirstMode + Count);
+            atWholeNumbers.AddRange(Enumerable.Repeat(threshold.AtWholeNumbers, modes.Target.Size));
+        }
+        return modes.Read(Op.Input);
+    }
+}

@@ -1,0 +1,161 @@
+using Kermack.Text;
+
+namespace Kermack.Tables;
+
+/// <summary>The options of <c>file(...)</c>: a column by its header or by its number from 1, and the decimal mark.</summary>
+internal sealed record TableOptions(string? ColumnName = null, int? ColumnNumber = null, char? DecimalMark = null);
+
+/// <summary>Finds a vector or a matrix of a known size among a table's titles, headers, labels and footers.</summary>
+internal sealed class TableValues(Table table, TableOptions options)
+{
+    private bool ColumnIsChosen => options.ColumnName is not null || options.ColumnNumber is not null;
+
+    public double[] Vector(int count)
+    {
+        List<TableRow> data = DataRows();
+        if (!ColumnIsChosen && count > 1 && data.Count <= 2 && data.Count != count && data[^1].Cells.Length >= count)
+            return Matrix(1, count);
+
+        int column = ChosenColumn(data);
+        List<TableRow> rows = table.Rows.FindAll(row => row.Number >= data[0].Number && row.Number <= data[^1].Number);
+        if (options.ColumnName is not null)
+            rows.RemoveAll(row => row.Number <= HeaderRow().Number);
+        while (rows.Count > count && !CellNumber.IsNumber(rows[0][column]) && !CellNumber.IsMissing(rows[0][column]))
+            rows.RemoveAt(0);
+        if (rows.Count != count)
+            throw table.Fault($"column {column + 1} has {Phrases.Count(rows.Count, "row")} of values{RowSpan(rows)}, but {count} {(count == 1 ? "is" : "are")} needed");
+        return Numbers(rows, column, 1);
+    }
+
+    public double[] Matrix(int rowCount, int columnCount)
+    {
+        List<TableRow> data = DataRows();
+        int width = data.Max(row => row.Cells.Length), labels = width - columnCount;
+        if (ColumnIsChosen && rowCount > 1)
+            throw table.Fault("'column' chooses one column, but a matrix is needed");
+        List<TableRow> rows = table.Rows.FindAll(row => row.Number >= data[0].Number && row.Number <= data[^1].Number);
+
+        // Numbers are taken for labels only if they rise as ages or ranks do, and a header of them must show itself.
+        bool headed = rows.Count == rowCount + 1 && (IsTextRow(rows[0], labels) || (Rise(rows[0].Cells.Skip(Math.Max(0, rows[0].Cells.Length - columnCount))) && (labels == 0 || !CellNumber.IsNumber(rows[0][0]) || rows[0].Cells.Length < width)));
+        List<TableRow> body = headed ? rows[1..] : rows;
+        if (body.Count != rowCount || labels < 0 || !Enumerable.Range(0, labels).All(column => IsLabelColumn(body, column)))
+        {
+            int numeric = Enumerable.Range(0, width).Count(column => !IsTextColumn(data, column));
+            throw table.Fault(
+                $"the table has {Phrases.Count(rows.Count, "row")}{RowSpan(rows)} and {Phrases.Count(numeric, "column")} of numbers, but {rowCount} by {columnCount} are needed",
+                rows.Count == columnCount && numeric == rowCount ? "Rows belong to the first index. Swap the indices to read the table the other way round." : null);
+        }
+        return Numbers(body, labels, columnCount);
+    }
+
+    private static string RowSpan(List<TableRow> rows) => rows.Count == 0 ? "" : $" ({rows[0].Number} to {rows[^1].Number})";
+
+    private static bool IsText(string cell) => !CellNumber.IsNumber(cell) && !CellNumber.IsMissing(cell);
+
+    private static bool IsTextRow(TableRow row, int labels) => row.Cells.Skip(Math.Max(0, labels)).Any(IsText) && 2 * row.Cells.Count(IsText) >= row.Cells.Length;
+
+    private static bool IsTextColumn(List<TableRow> rows, int column) => 2 * rows.Count(row => CellNumber.IsNumber(row[column])) < rows.Count;
+
+    private static bool IsLabelColumn(List<TableRow> rows, int column) =>
+        rows.Exists(row => IsText(row[column])) || rows.TrueForAll(row => row[column].Length == 0) || Rise(rows.Select(row => row[column]));
+
+    private static bool Rise(IEnumerable<string> cells)
+    {
+        double last = double.NegativeInfinity;
+        int count = 0;
+        foreach (string cell in cells)
+        {
+            // The last class is often open, as in 80+.
+            if ((CellNumber.Parse(cell.TrimEnd('+'), '.') ?? CellNumber.Parse(cell, ',')) is not { } value || !double.IsInteger(value) || value <= last)
+                return false;
+            (last, count) = (value, count + 1);
+        }
+        return count > 1;
+    }
+
+    // Titles and footers have no number, or one where the data rows have several cells.
+    private List<TableRow> DataRows()
+    {
+        List<TableRow> data = table.Rows.FindAll(row => row.Cells.Any(CellNumber.IsNumber));
+        if (data.Count == 0)
+            throw table.Fault("the table holds no numbers", "Separate cells with commas, semicolons or tabs.");
+        return data;
+    }
+
+    private TableRow HeaderRow() =>
+        table.Rows.Take(50).FirstOrDefault(row => Array.Exists(row.Cells, IsChosenHeader))
+        ?? throw table.Fault($"there is no column '{options.ColumnName}'", Spelling.Suggest(options.ColumnName!, Headers()) ?? (Headers().Any() ? $"The headers are {Phrases.List(Headers(), 12)}." : "The table has no headers; give the column's number."));
+
+    private IEnumerable<string> Headers() => table.Rows.TakeWhile(row => !row.Cells.Any(CellNumber.IsNumber)).SelectMany(row => row.Cells).Where(cell => cell.Length > 0);
+
+    private bool IsChosenHeader(string cell) => cell.Equals(options.ColumnName!.Trim(), StringComparison.OrdinalIgnoreCase);
+
+    private int ChosenColumn(List<TableRow> data)
+    {
+        int width = data.Max(row => row.Cells.Length);
+        if (options.ColumnNumber is { } number)
+            return number <= width ? number - 1 : throw table.Fault($"there is no column {number}: the table has {Phrases.Count(width, "column")}");
+        if (options.ColumnName is not null)
+        {
+            string[] headers = HeaderRow().Cells;
+            int first = Array.FindIndex(headers, IsChosenHeader), last = Array.FindLastIndex(headers, IsChosenHeader);
+            if (first != last)
+                throw table.Fault($"columns {first + 1} and {last + 1} are both headed '{options.ColumnName}'", "Give the column's number.");
+            // R writes no header above the row names; but a decimal comma in a file of commas also adds a cell.
+            int unheaded = width - headers.Length;
+            if (unheaded > 0 && !(unheaded == 1 && data.TrueForAll(row => row.Cells.Length == width) && IsLabelColumn(data, 0) && headers.Length > 1))
+                throw table.Fault($"row {data.Find(row => row.Cells.Length == width)!.Number} has more cells than the header", "Give every column a header, and quote numbers that hold the delimiter.");
+            return first + Math.Max(0, unheaded);
+        }
+        int[] numeric = [.. Enumerable.Range(0, width).Where(column => !data.Exists(row => IsText(row[column])) && !IsTextColumn(data, column))];
+        return numeric.Length == 1 ? numeric[0]
+            : numeric.Length == 0 ? width - 1
+            : throw table.Fault($"the table has {numeric.Length} columns of numbers", "Choose one with column = \"header\" or column = 2.");
+    }
+
+    private double[] Numbers(List<TableRow> rows, int firstColumn, int columnCount)
+    {
+        double[]? withPoint = Convert('.', out ModelException? pointFault);
+        double[]? withComma = options.DecimalMark == '.' ? null : Convert(',', out _);
+        if (options.DecimalMark == ',')
+            return Convert(',', out ModelException? commaFault) ?? throw commaFault!;
+        if (withPoint is null || withComma is null)
+            return withPoint ?? withComma ?? throw pointFault!;
+
+        int differing = Enumerable.Range(0, withPoint.Length).FirstOrDefault(k => withPoint[k] != withComma[k], -1);
+        if (differing < 0)
+            return withPoint;
+        TableRow row = rows[differing / columnCount];
+        string cell = row[firstColumn + differing % columnCount];
+        return table.Delimiter != ';' && !cell.Contains(',') ? withPoint : throw table.Fault(
+            $"row {row.Number}, column {firstColumn + differing % columnCount + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
+            "Add decimal = \".\" or decimal = \",\" to file(...).");
+
+        double[]? Convert(char mark, out ModelException? fault)
+        {
+            double[] values = new double[rows.Count * columnCount];
+            for (int k = 0; k < values.Length; k++)
+            {
+                if (CellNumber.Parse(rows[k / columnCount][firstColumn + k % columnCount], mark) is not { } value)
+                {
+                    fault = BadCell(rows, firstColumn, columnCount, k);
+                    return null;
+                }
+                values[k] = value;
+            }
+            fault = null;
+            return values;
+        }
+    }
+
+    // A cell that is no number in either notation is the better one to name.
+    private ModelException BadCell(List<TableRow> rows, int firstColumn, int columnCount, int failed)
+    {
+        string CellAt(int k) => rows[k / columnCount][firstColumn + k % columnCount];
+        int worst = Enumerable.Range(failed, rows.Count * columnCount - failed).FirstOrDefault(k => !CellNumber.IsNumber(CellAt(k)), failed);
+        string cell = CellAt(worst), where = $"row {rows[worst / columnCount].Number}, column {firstColumn + worst % columnCount + 1}";
+        return CellNumber.IsMissing(cell) ? table.Fault($"{where}: the value is missing", "Write 0 if 0 is meant.")
+            : CellNumber.IsNumber(cell) ? table.Fault($"{where}: '{cell}' has another decimal mark than the rest")
+            : table.Fault($"{where}: '{(cell.Length > 40 ? cell[..40] + "..." : cell)}' is not a number");
+    }
+}
