@@ -49,6 +49,7 @@ internal sealed class AnalysisText
         {
             [var only] when result.Equilibria.Count(other => other.Type == only.Type) == 1 => $"The {Words.For(only.Type)} equilibrium is locally stable.",
             [var only] => $"One {Words.For(only.Type)} equilibrium is locally stable.",
+            [] when result.HasContinuum => "The equilibria form a continuum, so where a solution ends depends on its start; simulate shows it.",
             [] when result.Equilibria.Count == 0 => "No isolated equilibrium was found.",
             [] when anyCritical => "No equilibrium is stable by its linearisation.",
             [] => "Every equilibrium listed is unstable, so solutions may oscillate or grow without end.",
@@ -92,7 +93,7 @@ internal sealed class AnalysisText
 
     private void Equilibria()
     {
-        text.Append(result.EquilibriaAreComplete ? "\nEquilibria (the list is complete)\n" : "\nEquilibria (found by search; there may be others)\n");
+        text.Append(result.EquilibriaAreComplete ? "\nEquilibria (no isolated one is missing)\n" : "\nEquilibria (found by search; there may be others)\n");
         foreach ((string total, double value) in result.ConservedTotals.Take(MostListed))
             Paragraph("  Conserved: ", $"{total} = {Phrases.Number(value)}");
         More(result.ConservedTotals.Count - MostListed);
@@ -103,7 +104,7 @@ internal sealed class AnalysisText
         {
             text.Append($"  {Words.For(equilibrium.Type)}, {Words.For(equilibrium.Stability)}\n");
             State(equilibrium.State);
-            string[] roots = [.. equilibrium.Roots.Where(root => root.Imaginary >= 0).Take(MostRoots + 1).Select(root => Root(root).Replace(' ', '\u00A0'))];
+            string[] roots = [.. equilibrium.Roots.Where(root => root.Imaginary >= 0 && root.Real >= Math.Min(0, equilibrium.RootsCompleteAbove)).Take(MostRoots + 1).Select(root => Root(root).Replace(' ', '\u00A0'))];
             bool all = double.IsNegativeInfinity(equilibrium.RootsCompleteAbove) && roots.Length <= MostRoots;
             if (roots.Length > 0)
                 Paragraph(all ? "    Roots: " : "    Rightmost roots: ", string.Join(", ", roots.Take(MostRoots)));

@@ -13,6 +13,7 @@ internal sealed class Analyzer
     private readonly Conservation conservation;
     private readonly SteadyProblem problem;
     private Lineariser? lineariser;
+    private bool metContinuum;
 
     private Analyzer(CheckedModel model, CancellationToken cancellation)
     {
@@ -47,6 +48,7 @@ internal sealed class Analyzer
             R0 = r0,
             Equilibria = equilibria,
             EquilibriaAreComplete = complete,
+            HasContinuum = metContinuum || diseaseFree is { IsInContinuum: true },
             ConservedTotals = totals,
             Counters = Array.ConvertAll(conservation.Counters, Model.NameOf),
             Notes = findings.Notes,
@@ -85,6 +87,7 @@ internal sealed class Analyzer
             Spectrum spectrum = SpectrumAt(state);
             if (state != reference && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0)) && Settling.IsInContinuum(problem, state.Values))
             {
+                metContinuum = true;
                 findings.Note("Some equilibria form a continuum, and are not listed.");
                 continue;
             }
@@ -102,10 +105,26 @@ internal sealed class Analyzer
         return (equilibria, solved.AreComplete);
     }
 
+    // Whether the rate of growth rises without bound toward the equilibrium, as it does for the incidence S*I^0.8.
+    private bool EscapesFromZero(double[] x)
+    {
+        double Growth(double distance)
+        {
+            Matrix jacobian = problem.Balance.Jacobian(Array.ConvertAll(x, value => value == 0 ? distance : value), problem.States);
+            return Vectors.AreFinite(jacobian.Values) ? Eigenvalues.Of(jacobian).Max(root => root.Real > 1e-9 * root.Magnitude ? root.Real : 0) : double.NaN;
+        }
+        return Growth(1e-30) is var near and > 0 && Growth(1e-60) > 1.1 * near;
+    }
+
     private Spectrum SpectrumAt(SteadyState state)
     {
         int[] states = problem.States;
         Linearisation linear = (lineariser ??= new Lineariser(steady)).At(state.Values).Among(states);
+        if (!linear.IsFinite && EscapesFromZero(state.Values))
+        {
+            findings.Note("At an equilibrium the equations have no finite derivative, so it has no roots. It is unstable, because growth near it is faster than exponential.");
+            return Spectrum.Unknown with { IsKnownUnstable = true };
+        }
         if (!linear.IsFinite || linear.Advanced >= 0)
         {
             findings.Request(linear.IsFinite

@@ -85,6 +85,12 @@ internal sealed class Balance
             return new(Expr.Add(a.Select(term => SplitOf(term).Gain)), Expr.Add(a.Select(term => SplitOf(term).Loss)));
         if (expr.Op == Op.Negate)
             return new(SplitOf(a[0]).Loss, SplitOf(a[0]).Gain);
+        if (expr.Op == Op.Multiply)
+            return a.Select(SplitOf).Aggregate(Product);
+        if (expr.Op == Op.Power && (a[1].Is(2) || a[1].Is(3) || a[1].Is(4)) && !SplitOf(a[0]).Loss.IsZero)
+            return Enumerable.Repeat(SplitOf(a[0]), (int)a[1].Value).Aggregate(Product);
+        if (expr.Op == Op.Divide && enclosure.Of(a[1]).Low >= 0)
+            return new(SplitOf(a[0]).Gain / a[1], SplitOf(a[0]).Loss / a[1]);
         Interval bounds = enclosure.Of(expr);
         if (bounds.Low >= 0 || bounds.High <= 0)
             return bounds.Low >= 0 ? new(expr, Expr.Zero) : new(Expr.Zero, -expr);
@@ -92,10 +98,6 @@ internal sealed class Balance
             return new(Expr.Binary(Op.Max, expr, Expr.Zero), Expr.Binary(Op.Max, -expr, Expr.Zero));
         switch (expr.Op)
         {
-            case Op.Multiply:
-                return a.Select(SplitOf).Aggregate((x, y) => new Split(x.Gain * y.Gain + x.Loss * y.Loss, x.Gain * y.Loss + x.Loss * y.Gain));
-            case Op.Divide when enclosure.Of(a[1]).Low >= 0:
-                return new(SplitOf(a[0]).Gain / a[1], SplitOf(a[0]).Loss / a[1]);
             case Op.Sum:
                 return new(expr.Over(SplitOf(expr.Body).Gain), expr.Over(SplitOf(expr.Body).Loss));
             case Op.If or Op.Pick:
@@ -106,6 +108,8 @@ internal sealed class Balance
                 return new(size + half, size - half);
         }
     }
+
+    private static Split Product(Split x, Split y) => new(x.Gain * y.Gain + x.Loss * y.Loss, x.Gain * y.Loss + x.Loss * y.Gain);
 
     private sealed record Split(Expr Gain, Expr Loss);
 }

@@ -53,10 +53,12 @@ internal sealed class DelayRoots
         {
             double reached = Math.Min(0, CompleteAbove);
             double left = candidates.Count >= rank ? candidates[rank - 1].Real - 0.02 * Math.Abs(candidates[rank - 1].Real) - 1e-9 / span : reached - Math.ScaleB(1, attempt) / span;
+            for (int retreat = 0; retreat < 30 && !Converges(left, 1e-10); retreat++)
+                left += (reached - left) / 5;
             bool covered = false;
             for (int retreat = 0; retreat < (linear.Size < 50 ? 4 : 1) && !covered && left < CompleteAbove; retreat++, left = (left + reached) / 2)
                 covered = TryCover(left, mostSize);
-            if (!covered)
+            if (!covered || (candidates.Count < rank && CompleteAbove > reached - 0.1 / span && attempt > 0))
                 return;
         }
     }

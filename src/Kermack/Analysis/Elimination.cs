@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Numerics;
 using Fractions;
 using Kermack.Models;
 using Kermack.Numerics;
@@ -76,7 +78,14 @@ internal sealed class Elimination
     {
         double[] x = new double[problem.Steady.Size];
         for (int k = 0; k < solution.Length; k++)
-            x[problem.States[k]] = solution[k].ToDouble();
+        {
+            // Numerator and denominator may each be too large for a double.
+            (BigInteger above, BigInteger below) = (solution[k].Numerator, solution[k].Denominator);
+            int shift = (int)(below.GetBitLength() - above.GetBitLength()) + 100;
+            double value = x[problem.States[k]] = Math.ScaleB(double.Parse(((above << shift) / below).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture), -shift);
+            if (!above.IsZero && !double.IsNormal(value))
+                throw new AlgebraTooHardException();
+        }
         return x;
     }
 

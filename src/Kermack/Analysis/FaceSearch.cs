@@ -108,6 +108,8 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
 
     private void Search(int[] unknowns)
     {
+        if (problem.Totals.Exists(total => total.Value != 0 && !Array.Exists(unknowns, state => total.Weights[state] != 0)))
+            return;
         int[] equations = problem.IndependentEquations(unknowns);
         var independent = new Echelon();
         List<Total> totals = [.. problem.Totals.Where(total => independent.TryAdd(total.Weights, unknowns)).Take(unknowns.Length - equations.Length)];

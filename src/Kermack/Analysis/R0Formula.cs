@@ -28,7 +28,7 @@ internal sealed class R0Formula
 
     private CheckedModel Model => steady.Model;
 
-    public static string? TryFind(InfectionTerms terms, DiseaseFree diseaseFree, int[] infected, double value)
+    public static string? TryFind(InfectionTerms terms, DiseaseFree diseaseFree, int[] infected, double value, Findings findings)
     {
         if (diseaseFree.Problem.Steady.Size > MostStates || infected.Length > MostInfected)
             return null;
@@ -36,7 +36,11 @@ internal sealed class R0Formula
         {
             var derivation = new R0Formula(diseaseFree);
             Expr formula = derivation.Radius(derivation.Generations(terms, infected));
-            return Math.Abs(derivation.interpreter.Evaluate(formula) - value) <= 1e-8 * value && formula.ToString() is { Length: <= LongestText } text ? text : null;
+            if (!(Math.Abs(derivation.interpreter.Evaluate(formula) - value) <= 1e-8 * value) || formula.ToString().Length > LongestText)
+                return null;
+            if (formula.Has(Traits.State))
+                findings.Note("In the formula for R0, each state stands for its disease-free value.");
+            return formula.ToString();
         }
         catch (AlgebraTooHardException)
         {

@@ -8,11 +8,14 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
 {
     public static Spectrum Unknown { get; } = new([], double.PositiveInfinity);
 
+    /// <summary>Set where instability was shown without roots.</summary>
+    public bool IsKnownUnstable { get; init; }
+
     /// <summary>Whether a root that is not listed could change the verdict.</summary>
     public bool IsUndecided => CompleteAbove > 0 && !Roots.Exists(root => root.Real > 0);
 
     public Stability Stability =>
-        Roots.Exists(root => root.Real > 0) ? Stability.Unstable : IsUndecided || Roots.Exists(root => root.Real == 0) ? Stability.Critical : Stability.Stable;
+        IsKnownUnstable || Roots.Exists(root => root.Real > 0) ? Stability.Unstable : IsUndecided || Roots.Exists(root => root.Real == 0) ? Stability.Critical : Stability.Stable;
 
     /// <param name="linear">The equation.</param>
     /// <param name="noise">For each state, how far errors in its row can move a root. A real part within that is taken as 0.</param>
@@ -36,9 +39,7 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
 
         List<Complex> sorted = roots.ConvertAll(root => root.Rounded);
         sorted.Sort((a, b) => a.Real != b.Real ? b.Real.CompareTo(a.Real) : Math.Abs(a.Imaginary) != Math.Abs(b.Imaginary) ? Math.Abs(a.Imaginary).CompareTo(Math.Abs(b.Imaginary)) : b.Imaginary.CompareTo(a.Imaginary));
-
-        // Left of the line the list would have gaps. The rightmost root that is known is still worth having.
-        return new Spectrum(sorted.FindAll(root => root.Real >= Math.Min(completeAbove, sorted[0].Real) || root.Real >= 0), completeAbove);
+        return new Spectrum(sorted, completeAbove);
     }
 
     // Rounding splits a multiple root but keeps its sum, so what is taken from a cluster is made good to the rest of it.

@@ -92,7 +92,7 @@ internal sealed class ExpressionBinder(NameTable names)
             Bind(part, scope);
         if (names.Syntax.Doubtful.Contains(name))
             return Faults.Invalid;
-        string? similar = Spelling.Suggest(name, [.. scope.Names, .. names.Declarations.Select(other => other.Name), .. use.Arguments is null ? ["pi", "inf"] : BuiltIns.Names]);
+        string? similar = Spelling.Suggest(name, [.. scope.Names, .. names.Declarations.Select(other => other.Name), .. names.Syntax.Doubtful, .. use.Arguments is null ? ["pi", "inf"] : BuiltIns.Names]);
         return Faults.Add(use.Name.Place, $"'{name}' is not defined", similar ?? (name == "e" ? "Write exp(x) for e^x." : use.Arguments is null ? $"Declare it: param {name} = ..." : $"Declare it: let {name}(x) = ..."));
     }
 

@@ -43,10 +43,26 @@ internal sealed class ModelParser : ExpressionParser
         {
             model.Faults.AddRange(fault.Diagnostics);
             OpenBrackets = 0;
-            for (Position = start + 1; Position < Tokens.Count - 1 && !(Tokens[Position - 1].Kind == TokenKind.LineEnd && StartsStatement(Position));)
-                Position++;
-            model.Doubtful.UnionWith(Tokens[start..Position].Where(token => token.Kind == TokenKind.Name).SelectMany(token => new[] { token.Text, token.Text[1..] }));
+            Position = NextStatement(start);
+            model.Doubtful.UnionWith(Tokens[start..Position].Where(token => token.Kind == TokenKind.Name).Select(token => token.Text));
+            if (Tokens[start] is { Kind: TokenKind.Name, Text: ['d', _, ..] } derivative)
+                model.Doubtful.Add(derivative.Text[1..]);
         }
+    }
+
+    // The first line that starts like a statement, or that nothing before it leaves open.
+    private int NextStatement(int start)
+    {
+        int open = 0, at = start;
+        bool continues = false;
+        do
+        {
+            Token token = Tokens[at++];
+            open += token.Is("(") || token.Is("[") ? 1 : token.Is(")") || token.Is("]") ? -1 : 0;
+            continues = token.EndsLine ? continues : token.Kind == TokenKind.Sign && token.Text is not (")" or "]" or "'");
+        }
+        while (at < Tokens.Count - 1 && !(Tokens[at - 1].EndsLine && (StartsStatement(at) || (open <= 0 && !continues && Tokens[at].Kind == TokenKind.Name))));
+        return at;
     }
 
     private void Statement()
@@ -106,7 +122,7 @@ internal sealed class ModelParser : ExpressionParser
 
     private Assignment ValueOf(NameSyntax target)
     {
-        Expect("=", Current.EndsLine || Current.Is(",") ? $"Give it a value: {target.Name.Text} = 1" : null);
+        Expect("=", $"Give it a value, as in {target.Place.Text} = 1.");
         ContinueLine();
         Syntax value = Expression();
         List<RangeSyntax> ranges = [];

@@ -40,6 +40,9 @@ public sealed class AnalysisResult
 
     internal string? Title { get; init; }
 
+    /// <summary>Whether equilibria were met that are not isolated.</summary>
+    internal bool HasContinuum { get; init; }
+
     /// <summary>The notes that ask the user to change something.</summary>
     internal IReadOnlyList<string> Requests { get; init; } = [];
 }

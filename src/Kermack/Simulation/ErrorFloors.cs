@@ -10,18 +10,22 @@ namespace Kermack.Simulation;
 internal sealed class ErrorFloors
 {
     public const double Underflow = 1e-300;
-    private const double EmergingShare = 1e-20;
+    private const double EmergingShare = 1e-20, HighestFollowedPower = 4.5;
     private const int RejectionsBeforeProbing = 12, StepsBetweenProbes = 250;
     private readonly ErrorScale scale;
     private readonly ModelFlow flow;
-    private readonly double floor, emerged, startSize;
+    private readonly double floor, startSize;
     private readonly List<int> emerging = [];
+
+    // For each emerging state, the last restart at which it was still zero.
+    private readonly double[] zeroAt;
+    private double emerged;
     private int rejections, sinceProbe = -StepsBetweenProbes;
     private bool noiseMatters, noiseIsSet, lifted;
 
     public ErrorFloors(ErrorScale scale, ModelFlow flow, double[] start, double absoluteTolerance)
     {
-        (this.scale, this.flow) = (scale, flow);
+        (this.scale, this.flow, zeroAt) = (scale, flow, new double[start.Length]);
         double smallest = double.PositiveInfinity;
         foreach (double value in start)
             smallest = value == 0 ? smallest : Math.Min(smallest, Math.Abs(value));
@@ -32,30 +36,46 @@ internal sealed class ErrorFloors
         for (int state = 0; state < start.Length; state++)
         {
             if (start[state] == 0)
-                Restart(state);
+                Zeroed(state);
         }
     }
+
+    private double EmergingFloor => Math.BitIncrement(floor + scale.Relative * emerged);
 
     /// <summary>Whether the state has been under purely relative control.</summary>
     public bool IsEstablished(int state) => scale.Floor[state] == floor;
 
     /// <summary>Notes that a state has been set to zero.</summary>
-    public void Restart(int state)
+    public void Zeroed(int state)
     {
         if (!IsEstablished(state))
             return;
         emerging.Add(state);
-        scale.Floor[state] = Math.BitIncrement(floor + scale.Relative * emerged);
+        scale.Floor[state] = EmergingFloor;
+    }
+
+    /// <summary>Whether a state is about to leave zero. A trickle of 1e-100 into it sets the scale for all that it feeds.</summary>
+    public bool NoteRestart(Step step, double span)
+    {
+        bool leaving = false;
+        foreach (int state in emerging)
+        {
+            if (step.Start[state] != 0)
+                continue;
+            zeroAt[state] = step.Time;
+            if (step.StartSlope[state] != 0)
+                (leaving, emerged) = (true, Math.Min(emerged, EmergingShare * Math.Abs(step.StartSlope[state]) * span));
+        }
+        SetEmergingFloors();
+        return leaving;
     }
 
     public void BeforeTry(Step step, bool wasRejected)
     {
         // Steps this short are closing in on a corner at which a state leaves zero.
         if (lifted != (lifted = step.Length <= 1e-11 * Math.Abs(step.Time)))
-        {
-            foreach (int state in emerging)
-                scale.Floor[state] = lifted ? double.MaxValue : Math.BitIncrement(floor + scale.Relative * emerged);
-        }
+            SetEmergingFloors();
+
         // Measuring needs one more compiled kernel, which a run that goes well never pays for.
         if (noiseMatters || (wasRejected && ++rejections > RejectionsBeforeProbing) || sinceProbe > StepsBetweenProbes)
         {
@@ -76,13 +96,20 @@ internal sealed class ErrorFloors
         {
             int state = emerging[k];
             double size = Math.Abs(step.End[state]);
-            if (size > emerged || (size > Underflow && step.Start[state] != 0 && Math.Abs(step.Error[state]) < 0.01 * scale.Relative * size))
+            double power = Math.Abs(step.EndSlope[state]) * (step.Time + step.Length - zeroAt[state]) / size;
+            if (size > emerged || (size > Underflow && (power <= HighestFollowedPower || (step.Start[state] != 0 && Math.Abs(step.Error[state]) < 0.01 * scale.Relative * size))))
                 scale.Floor[state] = floor;
             else
                 emerging[kept++] = state;
         }
         if (kept < emerging.Count)
             emerging.RemoveRange(kept, emerging.Count - kept);
+    }
+
+    private void SetEmergingFloors()
+    {
+        foreach (int state in emerging)
+            scale.Floor[state] = lifted ? double.MaxValue : EmergingFloor;
     }
 
     private void Probe(Step step)

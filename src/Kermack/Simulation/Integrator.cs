@@ -96,10 +96,10 @@ internal sealed class Integrator
     {
         started = true;
         Flow.Earliest = program.TimeThresholds.Length > 0 ? step.Time + breakpoints.Slack(step.Time) : step.Time;
+        length = (end - step.Time) / 100;
         Restart(resetModes: true);
 
         // A hundredth of the time in which the fastest state would change by its own size.
-        length = (end - step.Time) / 100;
         for (int i = 0; i < step.Size; i++)
             length = step.Start[i] == 0 ? Math.Min(length, 1e-4 * (end - step.Time)) : Math.Min(length, 0.01 * Math.Abs(step.Start[i] / step.StartSlope[i]));
         length = Math.Max(length, 1e3 * Shortest);
@@ -182,7 +182,7 @@ internal sealed class Integrator
         for (int i = 0; i < step.Size; i++)
         {
             if (step.Start[i] == 0)
-                floors.Restart(i);
+                floors.Zeroed(i);
         }
         RecordJump(new Breakpoint(step.Time, 2), step.Time);
         return true;
@@ -208,7 +208,7 @@ internal sealed class Integrator
             if (Math.Sign(step.Start[i]) * Math.Sign(step.Error[i]) <= 0)
             {
                 step.Start[i] = 0;
-                floors.Restart(i);
+                floors.Zeroed(i);
             }
         }
         RecordJump(new Breakpoint(step.Time, 1), step.Time);
@@ -238,6 +238,11 @@ internal sealed class Integrator
         Flow.Evaluate(step.Time, step.Start, step.StartSlope);
         if (!Vectors.AreFinite(step.StartSlope))
             throw Failure.Undefinedness(step.Time, step.Start)!;
+
+        // The first step away from zero is not under relative control, so it must be short.
+        double span = end - program.Model.StartTime;
+        if (floors.NoteRestart(step, span))
+            length = Math.Min(length, Math.Max(1e-6 * span, 1e3 * Shortest));
     }
 
     private void Review()
@@ -267,7 +272,7 @@ internal sealed class Integrator
             if (!warnedOfUnderflow)
                 warn?.Invoke($"'{program.Model.NameOf(i)}' fell below {Phrases.Number(ErrorFloors.Underflow)} near t = {Phrases.Number(step.Time, 4)}, and is taken as 0 from there");
             (state[i], any, warnedOfUnderflow) = (0, true, true);
-            floors.Restart(i);
+            floors.Zeroed(i);
         }
         if (any)
             Restart(resetModes: false);
