@@ -12,12 +12,13 @@ internal sealed class Analyzer
     private readonly SteadyModel steady;
     private readonly Conservation conservation;
     private readonly SteadyProblem problem;
-    private Lineariser? lineariser;
+    private readonly Func<Lineariser> lineariser;
     private bool metContinuum;
 
     private Analyzer(CheckedModel model, CancellationToken cancellation)
     {
         steady = new SteadyModel(model, cancellation);
+        lineariser = DeepStack.Start(() => new Lineariser(steady));
         conservation = new Conservation(steady);
         problem = new SteadyProblem(steady, new Balance(steady, conservation.Laws.Count > 0 || model.Infected.Length > 0), conservation.Active, conservation.Laws, conservation.Totals);
     }
@@ -33,10 +34,13 @@ internal sealed class Analyzer
         NoteAssumptions();
         InfectionTerms? terms = Model.Infected.Length == 0 ? null : new InfectionTerms(steady);
         DiseaseFree? diseaseFree = terms is null ? null : new DiseaseFree(problem, conservation, terms, findings);
-        ReproductionNumber? r0 = terms is null || diseaseFree!.State is null ? null
-            : terms.Taken.Count == 0 ? NextGeneration.AskForTerms(findings)
-            : NextGeneration.Compute(terms, diseaseFree, problem.States, findings);
+
+        // R0 and the equilibria share no compiled code, so they are found side by side.
+        var aboutR0 = new Findings();
+        Func<ReproductionNumber?> pendingR0 = DeepStack.Start(() => diseaseFree?.State is null ? null : NextGeneration.Compute(terms!, diseaseFree, problem.States, aboutR0));
         (List<Equilibrium> equilibria, bool complete) = problem.States.Length == 0 ? ([], true) : Equilibria(diseaseFree);
+        ReproductionNumber? r0 = pendingR0();
+        findings.Add(aboutR0);
 
         OrderedDictionary<string, double> totals = [];
         foreach (Total total in conservation.Totals)
@@ -119,7 +123,7 @@ internal sealed class Analyzer
     private Spectrum SpectrumAt(SteadyState state)
     {
         int[] states = problem.States;
-        Linearisation linear = (lineariser ??= new Lineariser(steady)).At(state.Values).Among(states);
+        Linearisation linear = lineariser().At(state.Values).Among(states);
         if (!linear.IsFinite && EscapesFromZero(state.Values))
         {
             findings.Note("At an equilibrium the equations have no finite derivative, so it has no roots. It is unstable, because growth near it is faster than exponential.");

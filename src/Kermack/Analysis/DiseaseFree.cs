@@ -89,8 +89,8 @@ internal sealed class DiseaseFree
     private bool GrowsWithoutDisease(double[] x)
     {
         Matrix jacobian = whole.Balance.Jacobian(x, Problem.States);
-        return Vectors.AreFinite(jacobian.Values) && Eigenvalues.Of(jacobian, Steady.Cancellation) is var roots
-            && Array.Exists(roots, root => root.Real > 1e-7 * Vectors.MaxAbs(jacobian.Values));
+        double rounding = 1e-7 * Vectors.MaxAbs(jacobian.Values);
+        return double.IsFinite(rounding) && Array.Exists(Eigenvalues.Of(jacobian, Steady.Cancellation), root => root.Real > rounding);
     }
 
     private double[]? InClosedPopulation()

@@ -10,7 +10,7 @@ namespace Kermack.Analysis;
 internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWorthSearching)
 {
     private const int MostFaces = 1024, MostStarts = 60, LargestSearchedFreely = 16;
-    private const double WorkPerFace = 4e8, WorkInAll = 3e10;
+    private const double WorkPerFace = 4e8, WorkInAll = 1e11;
     private readonly Random random = new(1927);
     private readonly List<SteadyState> found = [];
     private readonly double[] typical = Typical(problem.Steady.Model.StartValues);
@@ -29,8 +29,14 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
 
     public List<SteadyState> Run()
     {
-        foreach (bool[] face in Faces().TakeWhile(_ => spent < WorkInAll).Where(face => isWorthSearching?.Invoke(face) != false))
+        // Each equilibrium costs an eigenvalue problem afterwards, and n separate groups have 2^n of them.
+        double mostFound = Math.Max(6, 3e7 / Math.Pow(problem.States.Length + 1, 2.5));
+        foreach (bool[] face in Faces().Where(face => isWorthSearching?.Invoke(face) != false))
+        {
+            if (found.Count >= mostFound || spent >= WorkInAll)
+                break;
             Search(Array.FindAll(problem.States, state => face[state]));
+        }
 
         // A state can also be zero at an equilibrium by coincidence, on a face that solutions cross.
         for (int start = 0; problem.States.Length <= LargestSearchedFreely && start < 2 * MostStarts; start++)

@@ -13,6 +13,12 @@ internal sealed class Findings
             Notes.Add(text);
     }
 
+    public void Add(Findings others)
+    {
+        Notes.AddRange(others.Notes);
+        Requests.AddRange(others.Requests);
+    }
+
     /// <summary>A note about something that the user should change or distrust.</summary>
     public void Request(string text)
     {

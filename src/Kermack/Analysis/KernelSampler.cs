@@ -38,8 +38,7 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
                 atoms[leaf.Symbol.Offset + element].Add(new Atom(-interpreter.Evaluate(leaf.When), weight));
             return;
         }
-        IndexRange range = leaf.Op == Op.Sum ? interpreter.RangeOf(leaf) : default;
-        foreach (Atom point in leaf.Op == Op.Sum ? [.. Enumerable.Range(range.First, range.Count).Select(k => new Atom(k, 1))] : Points(leaf))
+        foreach (Atom point in leaf.Op == Op.Sum && interpreter.RangeOf(leaf) is var range ? [.. Enumerable.Range(range.First, range.Count).Select(k => new Atom(k, 1))] : Points(leaf))
         {
             interpreter.Bind(leaf.Variable, point.Lag);
             foreach ((Expr inner, Expr slope) in SlopesIn(leaf))

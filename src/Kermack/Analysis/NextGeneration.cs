@@ -9,6 +9,8 @@ internal static class NextGeneration
 
     public static ReproductionNumber? Compute(InfectionTerms terms, DiseaseFree diseaseFree, int[] active, Findings findings)
     {
+        if (terms.Taken.Count == 0)
+            return Refuse("no term of the infected equations was found to be a new infection. Mark the new infections with new(...).", findings);
         SteadyModel steady = diseaseFree.Problem.Steady;
         int[] infected = steady.Model.Infected;
         (Matrix f, Matrix v) = terms.Linearise(diseaseFree.State!, infected);
@@ -18,7 +20,8 @@ internal static class NextGeneration
         int[] kept = Transmitting(f, v), receiving = Array.FindAll(kept, row => Vectors.MaxAbs(f.Row(row)) > 0);
         if (Generations(f.Part(receiving, kept), v.Part(kept, kept), Array.ConvertAll(receiving, row => Array.IndexOf(kept, row))) is not { } generations)
             return Refuse($"the terms other than new infections cannot be inverted: they must empty the infected classes. {AskForMarks}", findings);
-        if (Array.Exists(generations.Values, entry => entry < -1e-9 * Vectors.MaxAbs(generations.Values)))
+        double rounding = 1e-9 * Vectors.MaxAbs(generations.Values);
+        if (Array.Exists(generations.Values, entry => entry < -rounding))
             return Refuse($"the terms taken as new infections give a negative number of them. {AskForMarks}", findings);
         if (!terms.AreMarked && LosesAsItInfects(terms, diseaseFree, kept, v))
             findings.Note("Some losses from the infected classes depend on an uninfected state, and count among the other terms. If they only undo part of the new infections, mark the difference with new(...).");
@@ -40,14 +43,11 @@ internal static class NextGeneration
         };
     }
 
-    public static ReproductionNumber? Refuse(string reason, Findings findings)
+    private static ReproductionNumber? Refuse(string reason, Findings findings)
     {
         findings.Request($"There is no R0, because {reason}");
         return null;
     }
-
-    public static ReproductionNumber? AskForTerms(Findings findings) =>
-        Refuse("no term of the infected equations was found to be a new infection. Mark the new infections with new(...).", findings);
 
     private static double[][] Rows(Matrix matrix) => [.. Enumerable.Range(0, matrix.Rows).Select(row => matrix.Row(row).ToArray())];
 

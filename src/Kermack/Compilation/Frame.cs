@@ -41,7 +41,15 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
     {
         Span<double> sum = MemoryMarshal.CreateSpan(ref result, rows);
         sum.Clear();
-        MatrixProduct.AddRows(sum, MemoryMarshal.CreateReadOnlySpan(ref vector, columns), MemoryMarshal.CreateReadOnlySpan(ref matrix, rows * columns), rows);
+
+        // The directions of a Jacobian are nearly all zeros.
+        ReadOnlySpan<double> weights = MemoryMarshal.CreateReadOnlySpan(ref vector, columns);
+        int first = 0, end = columns;
+        while (first < end && weights[first] == 0)
+            first++;
+        while (first < end && weights[end - 1] == 0)
+            end--;
+        MatrixProduct.AddRows(sum, weights[first..end], MemoryMarshal.CreateReadOnlySpan(ref matrix, rows * columns)[(first * rows)..], rows);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

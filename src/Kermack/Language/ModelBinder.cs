@@ -107,14 +107,14 @@ internal sealed class ModelBinder
 
     private Formula[] BindEquations()
     {
-        List<(Declaration State, Target Target)> pieces = [];
+        List<Target> pieces = [];
         foreach (Declaration state in names.Declarations.FindAll(declaration => declaration.Kind == NameKind.State))
         {
             List<Target>? targets = Faults.Try(() => LayOut(state));
             state.HasFailed = targets is null;
-            pieces.AddRange((targets ?? []).Select(target => (state, target)));
+            pieces.AddRange(targets ?? []);
         }
-        return [.. pieces.Select(piece => Faults.Try(() => BindFormula(piece.State.Symbol!, piece.Target))).OfType<Formula>()];
+        return [.. pieces.Select(piece => Faults.Try(() => BindFormula(names.Find(piece.Assignment.Name)!.Symbol!, piece))).OfType<Formula>()];
     }
 
     private List<Target> LayOut(Declaration state)

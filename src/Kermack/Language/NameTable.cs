@@ -21,15 +21,15 @@ internal sealed class NameTable
         (inliner, checkingInliner) = (new Inliner(definitions, Pool), new Inliner(definitions, Pool, keepSubscripts: true));
         (Expressions, Targets) = (new ExpressionBinder(this), new TargetBinder(this));
         syntax.Faults.ForEach(Faults.Add);
-        IEnumerable<(Token Name, Action Declare)> all =
+        List<Declaration> all =
         [
-            .. syntax.Indices.Select(range => (range.Name, (Action)(() => Declare(new Declaration(NameKind.Index, range.Name) { Range = range }, null)))),
+            .. syntax.Indices.Select(range => new Declaration(NameKind.Index, range.Name) { Range = range }),
             .. Pieces(syntax.Parameters, NameKind.Parameter),
             .. Pieces(syntax.Definitions, NameKind.Definition),
             .. Pieces(syntax.Equations, NameKind.State),
         ];
-        foreach ((_, Action declare) in all.OrderBy(entry => entry.Name.Place.Start))
-            declare();
+        all.Sort((a, b) => a.Place.Start - b.Place.Start);
+        all.ForEach(Declare);
     }
 
     public ModelSyntax Syntax { get; }
@@ -125,10 +125,10 @@ internal sealed class NameTable
             throw place.Error($"the parameters hold {Phrases.Grouped(parameterValues)} values; the limit is {Phrases.Grouped(Limits.ParameterValues)}", "A 'let' is computed when it is needed, and stores nothing.");
     }
 
-    private IEnumerable<(Token, Action)> Pieces(List<Assignment> pieces, NameKind kind) =>
-        pieces.Select(piece => (piece.Target.Name, (Action)(() => Declare(new Declaration(kind, piece.Target.Name), piece))));
+    private static IEnumerable<Declaration> Pieces(List<Assignment> pieces, NameKind kind) =>
+        pieces.Select(piece => new Declaration(kind, piece.Target.Name) { Pieces = { piece } });
 
-    private void Declare(Declaration fresh, Assignment? piece)
+    private void Declare(Declaration fresh)
     {
         if (fresh.Name == "t")
         {
@@ -137,9 +137,8 @@ internal sealed class NameTable
         else if (declared.TryAdd(fresh.Name, fresh))
         {
             Declarations.Add(fresh);
-            fresh.Pieces.AddRange(piece is null ? [] : [piece]);
         }
-        else if (declared[fresh.Name] is var first && first.Kind == fresh.Kind && piece is { Target.Subscripts.Length: > 0 })
+        else if (declared[fresh.Name] is var first && first.Kind == fresh.Kind && fresh.Pieces is [{ Target.Subscripts.Length: > 0 } piece])
         {
             first.Pieces.Add(piece);
         }

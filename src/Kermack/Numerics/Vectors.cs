@@ -40,7 +40,13 @@ internal static class Vectors
     {
         double largest = 0;
         foreach (double value in x)
-            largest = Math.Max(largest, Math.Abs(value));
+        {
+            if (Math.Abs(value) <= largest)
+                continue;
+            if (double.IsNaN(value))
+                return value;
+            largest = Math.Abs(value);
+        }
         return largest;
     }
 

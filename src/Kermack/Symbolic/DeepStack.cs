@@ -10,30 +10,32 @@ internal static class DeepStack
     [ThreadStatic]
     private static bool inside;
 
-    public static T Run<T>(Func<T> work)
+    public static T Run<T>(Func<T> work) => inside ? work() : Start(work)();
+
+    /// <summary>Starts the work beside the caller's. The function that is returned waits for its result, or throws what it threw.</summary>
+    public static Func<T> Start<T>(Func<T> work)
     {
-        if (inside)
-            return work();
         T result = default!;
         ExceptionDispatchInfo? failure = null;
-        var thread = new Thread(
-            () =>
+        void Body()
+        {
+            inside = true;
+            try
             {
-                inside = true;
-                try
-                {
-                    result = work();
-                }
-                catch (Exception error)
-                {
-                    failure = ExceptionDispatchInfo.Capture(error);
-                }
-            },
-            Bytes)
-        { IsBackground = true };
+                result = work();
+            }
+            catch (Exception error)
+            {
+                failure = ExceptionDispatchInfo.Capture(error);
+            }
+        }
+        var thread = new Thread(Body, Bytes) { IsBackground = true };
         thread.Start();
-        thread.Join();
-        failure?.Throw();
-        return result;
+        return () =>
+        {
+            thread.Join();
+            failure?.Throw();
+            return result;
+        };
     }
 }

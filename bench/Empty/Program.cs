@@ -1,0 +1,2 @@
+// The yardstick for start-up time.
+return 0;

@@ -1,0 +1,17 @@
+using Kermack.Bench;
+
+if (args.Length is not (1 or 2))
+{
+    Console.Error.WriteLine("Run this through bench/run, which builds the programs that it compares.");
+    return 2;
+}
+(string built, string? data) = (args[0], args.ElementAtOrDefault(1));
+
+AgainstDeSolve.SmallModel(Path.Combine(built, "sirs.so"));
+if (data is null)
+    Console.WriteLine("The 85-group benchmark is skipped: it needs the folder with japan-contacts-85.csv and japan-ages-85.csv.\n");
+else
+    AgainstDeSolve.Groups(Path.GetFullPath(data));
+WholeProcess.StartUp(built);
+Scaling.WithLength(built);
+return 0;

@@ -1,0 +1,66 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Kermack.Tests.Project;
+
+public class LayeringTests
+{
+    private const string Facade = "";
+
+    // A folder may also use whatever those that it names may use.
+    private static readonly Dictionary<string, string[]> MayUse = new()
+    {
+        ["Results"] = [],
+        ["Numerics"] = ["Results"],
+        ["Text"] = ["Results"],
+        ["Symbolic"] = ["Text"],
+        ["Tables"] = ["Text"],
+        ["Models"] = ["Symbolic", "Numerics"],
+        ["Language"] = ["Models", "Tables"],
+        ["Compilation"] = ["Models"],
+        ["Simulation"] = ["Compilation"],
+        ["Analysis"] = ["Simulation"],
+        [Facade] = ["Analysis", "Language"],
+    };
+
+    [Fact]
+    public void NoFolderCanReachItself() => Assert.All(MayUse.Keys, folder => Assert.DoesNotContain(folder, Reachable(folder)));
+
+    [Fact]
+    public void EveryTypeIsUsedOnlyFromFoldersAboveIt()
+    {
+        string library = Path.Combine(Root, "src", "Kermack");
+        string FolderOf(SyntaxTree tree) => Path.GetDirectoryName(Path.GetRelativePath(library, tree.FilePath))!.Split(Path.DirectorySeparatorChar)[0];
+        SyntaxTree[] trees =
+        [
+            .. Directory.GetFiles(library, "*.cs", SearchOption.AllDirectories)
+                .Select(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file), path: file)).Where(tree => FolderOf(tree) is not ("obj" or "bin")),
+        ];
+        CSharpCompilation compilation = Roslyn.Compile(trees, OutputKind.DynamicallyLinkedLibrary, reference => !Path.GetFileName(reference).StartsWith("kermack", StringComparison.OrdinalIgnoreCase));
+
+        HashSet<(string From, string To)> uses = [];
+        foreach (SyntaxTree tree in trees)
+        {
+            SemanticModel meaning = compilation.GetSemanticModel(tree);
+            foreach (SimpleNameSyntax name in tree.GetRoot(TestContext.Current.CancellationToken).DescendantNodes().OfType<SimpleNameSyntax>())
+            {
+                if (meaning.GetSymbolInfo(name, TestContext.Current.CancellationToken).Symbol is { Kind: not SymbolKind.Namespace, Locations: [{ SourceTree: { } home }, ..] })
+                    uses.Add((FolderOf(tree), FolderOf(home)));
+            }
+        }
+        Assert.Contains(("Analysis", "Numerics"), uses);
+        Assert.DoesNotContain(uses, use => use.From != use.To && !Reachable(use.From).Contains(use.To));
+    }
+
+    private static HashSet<string> Reachable(string folder)
+    {
+        HashSet<string> reached = [.. MayUse[folder]];
+        for (int count = 0; count < reached.Count;)
+        {
+            count = reached.Count;
+            reached.UnionWith([.. reached.SelectMany(other => MayUse[other])]);
+        }
+        return reached;
+    }
+}

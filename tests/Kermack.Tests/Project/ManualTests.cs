@@ -1,0 +1,64 @@
+using System.Reflection;
+using Kermack.Tests.Cli;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace Kermack.Tests.Project;
+
+/// <summary>The README, the manual and the examples say what the product does.</summary>
+public class ManualTests
+{
+    public static TheoryData<string> Examples => [.. Directory.GetFiles(Path.Combine(Root, "examples"), "*.model").Select(file => Path.GetFileNameWithoutExtension(file))];
+
+    [Fact]
+    public void TheReadmeProgramCompilesAndPrintsWhatTheReadmeShows()
+    {
+        string code = Blocks("README.md", "csharp").Single();
+        CSharpCompilation program = Roslyn.Compile([CSharpSyntaxTree.ParseText(code, cancellationToken: TestContext.Current.CancellationToken)], OutputKind.ConsoleApplication, _ => true);
+        using var image = new MemoryStream();
+        Assert.DoesNotContain(program.Emit(image, cancellationToken: TestContext.Current.CancellationToken).Diagnostics, fault => fault.Severity >= DiagnosticSeverity.Warning);
+
+        TextWriter console = Console.Out;
+        using var printed = new StringWriter();
+        Console.SetOut(printed);
+        try
+        {
+            Assembly.Load(image.ToArray()).EntryPoint!.Invoke(null, [Array.Empty<string>()]);
+        }
+        finally
+        {
+            Console.SetOut(console);
+        }
+        Assert.Contains(printed.ToString().ReplaceLineEndings("\n"), Blocks("README.md", "text"));
+    }
+
+    [Fact]
+    public void TheReadmeShowsTheAnalysisOfItsExample() => Assert.Contains(ToolRun.Of("analyze", Example("sirs-delay")).Output, Blocks("README.md", "text"));
+
+    [Fact]
+    public void EveryModelInTheManualSimulatesAndAnalyses()
+    {
+        string[] models = [.. Blocks("README.md", "model"), .. Blocks("docs/language.md", "model")];
+        Assert.NotEmpty(models);
+        Assert.All(models.Select(Model.Parse), model =>
+        {
+            Assert.All(Simulate(model, new SimulationOptions()).Last().Values, value => Assert.True(double.IsFinite(value)));
+            Assert.NotEmpty(Analyze(model).Equilibria);
+        });
+    }
+
+    [Fact]
+    public void TheManualNamesEveryBuiltInFunction() =>
+        Assert.All(Kermack.Language.BuiltIns.Names, name => Assert.Matches($"[` ]{name}[`(]", File.ReadAllText(Path.Combine(Root, "docs/language.md"))));
+
+    [Theory]
+    [MemberData(nameof(Examples))]
+    public void EveryExampleRunsWithoutAWarning(string name)
+    {
+        foreach (string[] command in new string[][] { ["analyze", Example(name), "--json"], ["simulate", Example(name)] })
+            Assert.Equal((0, ""), ToolRun.Of(command) is var run ? (run.ExitCode, run.Error) : default);
+    }
+
+    private static IEnumerable<string> Blocks(string page, string language) =>
+        File.ReadAllText(Path.Combine(Root, page)).ReplaceLineEndings("\n").Split($"```{language}\n").Skip(1).Select(block => block.Split("```")[0]);
+}
