@@ -30,7 +30,9 @@ internal static class AgainstDeSolve
         }
 
         Console.WriteLine($"{title}\n\n| deSolve | rtol | error | time | Kermack rtol | error | time | ratio |\n|---|---|---|---|---|---|---|---|");
-        foreach (Run peer in peers.GroupBy(run => run.Tolerance).Select(runs => runs.MinBy(run => run.Seconds)!))
+
+        // Only the settings that no other beats on both time and error.
+        foreach (Run peer in peers.Where(run => !peers.Exists(other => other.Seconds < run.Seconds && other.Error <= run.Error)).OrderBy(run => run.Seconds))
         {
             // The loosest tolerance from which on ours is at least as exact, so that a lucky error does not count.
             double tolerance = 1e-13;
@@ -41,7 +43,7 @@ internal static class AgainstDeSolve
                 CultureInfo.InvariantCulture,
                 $"| {peer.Method} | {peer.Tolerance:0e0} | {peer.Error:0.0e0} | {1e6 * peer.Seconds:N0} µs | {tolerance:0e0} | {Error(Values(tolerance)):0.0e0} | {1e6 * seconds:N1} µs | {peer.Seconds / seconds:0.0} |"));
         }
-        Console.WriteLine();
+        Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"\nAt the default rtol of 1e-8: {1e6 * Timing.Seconds(() => _ = Solve(1e-8).Count()):N1} µs, error {Error(Values(1e-8)):0.0e0}.\n"));
     }
 
     private sealed record Run(string Method, double Tolerance, double Seconds, double Error);

@@ -1,6 +1,10 @@
 namespace Kermack.Reports;
 
-internal sealed record Curve(string Label, List<double> Values);
+internal sealed record Curve(string Label, List<double> Values)
+{
+    /// <summary>The array that it is an element of, or else its own label.</summary>
+    public string Family => Label.EndsWith(']') ? Label.Split('[')[0] : Label;
+}
 
 /// <summary>Collects a trajectory for a plot. Where the columns are too many to tell apart, each array is shown as its total.</summary>
 internal sealed class Curves

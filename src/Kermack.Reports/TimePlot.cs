@@ -10,11 +10,11 @@ namespace Kermack.Reports;
 internal static class TimePlot
 {
     private const int MostPanels = 3, LongestLabel = 40;
-    private const double SmallestVisibleShare = 1.0 / 25, PanelGap = 0.05;
+    private const double SmallestVisibleShare = 1.0 / 15, PanelGap = 0.05;
 
     // Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
-    private static readonly LineStyle[] Dashes = [LineStyle.Solid, LineStyle.Dash, LineStyle.Dot, LineStyle.DashDot];
+    private static readonly double[]?[] Dashes = [null, [8, 4], [2, 4], [10, 3, 2, 3]];
 
     public static void WriteSvg(Curves curves, string? title, bool logarithmic, Stream output)
     {
@@ -29,7 +29,7 @@ internal static class TimePlot
             PlotAreaBorderThickness = new OxyThickness(0),
             Padding = new OxyThickness(12),
         };
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 28, LegendLineSpacing = 4 });
+        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 34, LegendLineSpacing = 4 });
         plot.Axes.Add(Styled(new LinearAxis { Position = AxisPosition.Bottom, Title = "time t", MinimumPadding = 0, MaximumPadding = 0, IntervalLength = 80 }));
 
         List<List<Curve>> panels = logarithmic ? [curves.All] : Panels(curves.All);
@@ -37,20 +37,26 @@ internal static class TimePlot
         for (int k = 0; k < panels.Count; k++)
         {
             Axis axis = Styled(logarithmic ? new LogarithmicAxis() : new LinearAxis { IntervalLength = 45 });
+            axis.MaximumPadding = 0.04;
             (axis.Position, axis.Key, axis.EndPosition) = (AxisPosition.Left, $"{k}", 1 - k * (height + PanelGap));
             axis.StartPosition = axis.EndPosition - height;
-            axis.Title = string.Join(", ", panels[k].Select(curve => curve.Label)) is { Length: <= 28 } names ? Plain(names, LongestLabel) : "value";
+            axis.Title = string.Join(", ", panels[k].Select(curve => curve.Family).Distinct()) is { Length: <= 28 } names ? Plain(names, LongestLabel) : "value";
             if (!logarithmic && panels[k].TrueForAll(curve => !curve.Values.Exists(value => value < 0)))
                 axis.Minimum = 0;
             plot.Axes.Add(axis);
         }
+
+        // Where the styles suffice, the colour tells the class and the dashes tell the group.
+        List<List<Curve>> families = Families(curves.All);
+        bool byFamily = families.Count > 1 && families.Count <= Colours.Length && families.TrueForAll(family => family.Count <= Dashes.Length);
         foreach ((int k, Curve curve) in curves.All.Index())
         {
+            int family = families.FindIndex(members => members.Contains(curve));
             var series = new LineSeries
             {
                 Title = Plain(curve.Label, LongestLabel),
-                Color = OxyColor.Parse(Colours[k % Colours.Length]),
-                LineStyle = Dashes[k / Colours.Length % Dashes.Length],
+                Color = OxyColor.Parse(Colours[byFamily ? family : k % Colours.Length]),
+                Dashes = Dashes[byFamily ? families[family].IndexOf(curve) : k / Colours.Length % Dashes.Length],
                 StrokeThickness = 2,
                 MinimumSegmentLength = 1,
                 YAxisKey = $"{panels.FindIndex(panel => panel.Contains(curve))}",
@@ -64,7 +70,7 @@ internal static class TimePlot
     private static Axis Styled(Axis axis)
     {
         (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, LineStyle.Solid, OxyColor.Parse("#E5E5E5"));
-        (axis.MinorTickSize, axis.AxisTitleDistance, axis.LabelFormatter) = (0, 10, Tick);
+        (axis.MinorTickSize, axis.AxisTitleDistance, axis.LabelFormatter) = (0, 16, Tick);
         return axis;
     }
 
@@ -72,15 +78,17 @@ internal static class TimePlot
         ? value.ToString("0.#####e0", System.Globalization.CultureInfo.InvariantCulture)
         : Phrases.Number(value, 9);
 
+    private static List<List<Curve>> Families(List<Curve> curves) => [.. curves.GroupBy(curve => curve.Family).Select(family => family.ToList())];
+
     private static List<List<Curve>> Panels(List<Curve> curves)
     {
-        static double Size(Curve curve) => curve.Values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+        static double Size(List<Curve> some) => some.SelectMany(curve => curve.Values).Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
         List<List<Curve>> panels = [[]];
-        foreach (Curve curve in curves.OrderByDescending(Size))
+        foreach (List<Curve> family in Families(curves).OrderByDescending(Size))
         {
-            if (panels.Count < MostPanels && panels[^1] is [var largest, ..] && Size(curve) > 0 && Size(curve) < SmallestVisibleShare * Size(largest))
+            if (panels.Count < MostPanels && Size(family) > 0 && Size(family) < SmallestVisibleShare * Size(panels[^1]))
                 panels.Add([]);
-            panels[^1].Add(curve);
+            panels[^1].AddRange(family);
         }
         return panels.ConvertAll(panel => curves.FindAll(panel.Contains));
     }

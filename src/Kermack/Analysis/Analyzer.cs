@@ -12,15 +12,16 @@ internal sealed class Analyzer
     private readonly SteadyModel steady;
     private readonly Conservation conservation;
     private readonly SteadyProblem problem;
-    private readonly Func<Lineariser> lineariser;
+    private readonly LocalStability stability;
     private bool metContinuum;
 
     private Analyzer(CheckedModel model, CancellationToken cancellation)
     {
         steady = new SteadyModel(model, cancellation);
-        lineariser = DeepStack.Start(() => new Lineariser(steady));
+        Func<Lineariser> lineariser = DeepStack.Start(() => new Lineariser(steady));
         conservation = new Conservation(steady);
         problem = new SteadyProblem(steady, new Balance(steady, conservation.Laws.Count > 0 || model.Infected.Length > 0), conservation.Active, conservation.Laws, conservation.Totals);
+        stability = new LocalStability(problem, lineariser, findings);
     }
 
     private CheckedModel Model => steady.Model;
@@ -31,6 +32,7 @@ internal sealed class Analyzer
 
     private AnalysisResult Run()
     {
+        RequireDefinedRates();
         NoteAssumptions();
         InfectionTerms? terms = Model.Infected.Length == 0 ? null : new InfectionTerms(steady);
         DiseaseFree? diseaseFree = terms is null ? null : new DiseaseFree(problem, conservation, terms, findings);
@@ -41,6 +43,11 @@ internal sealed class Analyzer
         (List<Equilibrium> equilibria, bool complete) = problem.States.Length == 0 ? ([], true) : Equilibria(diseaseFree);
         ReproductionNumber? r0 = pendingR0();
         findings.Add(aboutR0);
+        if (r0 is not null && equilibria.Find(equilibrium => equilibrium.State.Values.SequenceEqual(r0.DiseaseFreeState.Values)) is { } reference
+            && reference.Stability == (r0.Value > 1 + 1e-9 ? Stability.Stable : r0.Value < 1 - 1e-9 ? Stability.Unstable : null))
+        {
+            findings.Request("R0 and the stability of the disease-free state disagree. The uninfected classes may be unstable by themselves; if not, check the terms taken as new infections.");
+        }
 
         OrderedDictionary<string, double> totals = [];
         foreach (Total total in conservation.Totals)
@@ -60,6 +67,16 @@ internal sealed class Analyzer
         };
     }
 
+    // A constant that has no value, such as a kernel that does not converge, would otherwise just leave no equilibria.
+    private void RequireDefinedRates()
+    {
+        if (Expr.NodesOf(steady.Steady.Select(formula => formula.Value)).Exists(node => node.Op == Op.Number && double.IsNaN(node.Value))
+            && steady.UndefinedAt(FaceSearch.Typical(Model.StartValues)) is { } cause)
+        {
+            throw new ComputationException($"the equations have no value at t = {Phrases.Number(Model.StartTime)}: {cause}");
+        }
+    }
+
     private void NoteAssumptions()
     {
         if (Model.Infected.Length == 0)
@@ -70,7 +87,7 @@ internal sealed class Analyzer
             findings.Note($"Counters are simulated, but left out of the equilibria and the roots: {Phrases.List(conservation.Counters.Select(Model.NameOf))}.");
         if (conservation.Laws.Count > 0)
             findings.Note("Conserved totals take their values from the start. One root 0 is left out for each.");
-        if (steady.Steady.NodesWith(Traits.State).Exists(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor)))
+        if (steady.HasSwitches)
             findings.Note("The equations switch with the states. A solution may also come to rest on a switch; such points are not listed.");
     }
 
@@ -88,7 +105,7 @@ internal sealed class Analyzer
         List<Equilibrium> equilibria = [];
         foreach (SteadyState state in found.OrderBy(state => Model.Infected.Sum(k => state.Values[k])).ThenBy(state => state.Values.Count(value => value > 0)).ThenBy(state => Vectors.Sum(state.Values)))
         {
-            Spectrum spectrum = SpectrumAt(state);
+            Spectrum spectrum = stability.SpectrumAt(state);
             if (state != reference && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0)) && Settling.IsInContinuum(problem, state.Values))
             {
                 metContinuum = true;
@@ -106,49 +123,6 @@ internal sealed class Analyzer
                 RootsCompleteAbove = spectrum.CompleteAbove,
             });
         }
-        return (equilibria, solved.AreComplete);
-    }
-
-    // Whether the rate of growth rises without bound toward the equilibrium, as it does for the incidence S*I^0.8.
-    private bool EscapesFromZero(double[] x)
-    {
-        double Growth(double distance)
-        {
-            Matrix jacobian = problem.Balance.Jacobian(Array.ConvertAll(x, value => value == 0 ? distance : value), problem.States);
-            return Vectors.AreFinite(jacobian.Values) ? Eigenvalues.Of(jacobian).Max(root => root.Real > 1e-9 * root.Magnitude ? root.Real : 0) : double.NaN;
-        }
-        return Growth(1e-30) is var near and > 0 && Growth(1e-60) > 1.1 * near;
-    }
-
-    private Spectrum SpectrumAt(SteadyState state)
-    {
-        int[] states = problem.States;
-        Linearisation linear = lineariser().At(state.Values).Among(states);
-        if (!linear.IsFinite && EscapesFromZero(state.Values))
-        {
-            findings.Note("At an equilibrium the equations have no finite derivative, so it has no roots. It is unstable, because growth near it is faster than exponential.");
-            return Spectrum.Unknown with { IsKnownUnstable = true };
-        }
-        if (!linear.IsFinite || linear.Advanced >= 0)
-        {
-            findings.Request(linear.IsFinite
-                ? $"At an equilibrium a delay of '{Model.NameOf(states[linear.Advanced])}' is negative. It has no roots, and is called critical."
-                : "At an equilibrium the equations have no finite derivative. It has no roots, and is called critical.");
-            return Spectrum.Unknown;
-        }
-
-        // A state's own rate of return is the difference of its gains' and its losses', and is no more exact than they are.
-        Matrix slopes = problem.Balance.Field.Slopes(state.Values, states);
-        double share = state.Uncertainty > 1e-9 ? 10 * state.Uncertainty : 16 * Vectors.Epsilon;
-        double[] noise = new double[states.Length];
-        for (int k = 0; k < states.Length; k++)
-        {
-            double size = Math.Abs(slopes[k, problem.Balance.Gains + states[k]]) + Math.Abs(slopes[k, problem.Balance.Losses + states[k]]);
-            noise[k] = share * (double.IsFinite(size) ? size : Math.Abs(linear.Instant[k, k]));
-        }
-        var spectrum = Spectrum.Rightmost(linear, noise, conservation.Laws.Count, steady.Cancellation);
-        if (spectrum.IsUndecided)
-            findings.Request("At an equilibrium the delays are too long, against the rates, to rule out an unstable root. None was found, but it is called critical.");
-        return spectrum;
+        return (equilibria, solved.AreComplete && diseaseFree?.Undefinedness is null);
     }
 }

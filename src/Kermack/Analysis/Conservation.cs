@@ -16,6 +16,7 @@ internal sealed class Conservation
 {
     private readonly SteadyModel steady;
     private readonly Formula[] undelayed;
+    private double[]? sampleTransit;
 
     public Conservation(SteadyModel steady)
     {
@@ -40,6 +41,8 @@ internal sealed class Conservation
     public List<double[]> Laws { get; }
 
     public List<Total> Totals { get; }
+
+    public bool HoldsAnyInTransit => steady.Autonomous.Have(Traits.Past) && Laws.Exists(HasTransit);
 
     /// <summary>A basis of the conserved sums of these states, when all others are zero.</summary>
     public List<double[]> LawsAmong(int[] states)
@@ -173,8 +176,8 @@ internal sealed class Conservation
     // Whether anything is on its way when every state is arbitrary and positive.
     private bool HasTransit(double[] law)
     {
-        double[] amounts = Evaluate(Transit.AtRest, (state, _) => 0.3 + 0.1 * Math.Sin(state + 1));
-        return Math.Abs(Vectors.Dot(law, amounts)) > 1e-10 * Vectors.MaxAbs(amounts);
+        sampleTransit ??= Evaluate(Transit.AtRest, (state, _) => 0.3 + 0.1 * Math.Sin(state + 1));
+        return Math.Abs(Vectors.Dot(law, sampleTransit)) > 1e-10 * Vectors.MaxAbs(sampleTransit);
     }
 
     private double[] InTransitAtStart()

@@ -42,9 +42,12 @@ internal sealed class DelayRoots
 
     private int SizeOf(List<DelayLine> some) => linear.Size + some.Sum(line => line.Size);
 
-    private double ErrorAt(Complex z) => lines.Max(line => line.Error(z, Math.Min(z.Real, 0)));
+    private double ErrorAt(Complex z) => lines.Max(line => line.Error(z));
 
-    private bool Converges(double real, double error) => linear.Channels.TrueForAll(channel => channel.Measure.Converges(real, error));
+    private bool Converges(double real, double radius, double error) => linear.Channels.TrueForAll(channel => channel.Measure.Converges(real, radius, error));
+
+    // Right of the axis a heavy tail's last ten-thousandth may stay unresolved; left of it the tail is amplified.
+    private bool IsKnownAt(double real, double radius) => linear.Channels.TrueForAll(channel => channel.Measure.TryResolve(real, radius, real >= 0 ? Accurate / 10 : 1e-9));
 
     // Moves the left side past the root of this rank, or further and further left until there is one.
     private void Extend(int rank, int mostSize)
@@ -53,7 +56,7 @@ internal sealed class DelayRoots
         {
             double reached = Math.Min(0, CompleteAbove);
             double left = candidates.Count >= rank ? candidates[rank - 1].Real - 0.02 * Math.Abs(candidates[rank - 1].Real) - 1e-9 / span : reached - Math.ScaleB(1, attempt) / span;
-            for (int retreat = 0; retreat < 30 && !Converges(left, 1e-10); retreat++)
+            for (int retreat = 0; retreat < 30 && !IsKnownAt(left, 0); retreat++)
                 left += (reached - left) / 5;
             bool covered = false;
             for (int retreat = 0; retreat < (linear.Size < 50 ? 4 : 1) && !covered && left < CompleteAbove; retreat++, left = (left + reached) / 2)
@@ -66,21 +69,17 @@ internal sealed class DelayRoots
     private bool TryCover(double left, int mostSize)
     {
         cancellation.ThrowIfCancellationRequested();
-        double allowed = left >= 0 ? Accurate / 10 : 1e-10;
-        if (!Converges(left, allowed))
+        if (!IsKnownAt(left, 0))
             return false;
         var region = RootRegion.RightOf(linear, left, 0.05 / span);
-        if (!(region.Radius * span < 20.0 * mostSize))
-            return false;
-        linear.Channels.ForEach(channel => channel.Measure.Resolve(region.Radius));
-        if (!Converges(left, allowed))
+        if (!(region.Radius * span < 20.0 * mostSize) || !IsKnownAt(left, region.Radius))
             return false;
 
         List<DelayLine> fitted = [];
         for (int k = 0; k < groups.Count; k++)
         {
-            DelayLine line = k < lines.Count ? lines[k] : new DelayLine(groups[k], left, leastDegree);
-            while (!region.Boundary(0.5 / line.Span).All(z => line.Error(z, left) <= Accurate))
+            DelayLine line = k < lines.Count && lines[k].IsStableAt(left) ? lines[k] : new DelayLine(groups[k], left, leastDegree);
+            while (!region.Boundary(0.5 / line.Span).All(z => line.Error(z) <= Accurate))
             {
                 line = new DelayLine(groups[k], left, Math.Max(line.Degree + 1, (int)Math.Max(1.25 * line.Degree, Math.Min(mostSize, 0.5 * region.Top * line.Span))));
                 if (SizeOf(fitted) + line.Size + leastDegree * (groups.Count - k - 1) > mostSize)
@@ -105,7 +104,7 @@ internal sealed class DelayRoots
             lines[k].WriteTo(matrix, offset);
         Complex[] values = Eigenvalues.Of(matrix, cancellation);
         Array.Sort(values, (a, b) => b.Real.CompareTo(a.Real));
-        candidates = [.. values.Where(z => z.Imaginary >= 0 && Converges(z.Real, 1e-4) && ErrorAt(z) <= Trustworthy).Take(MostListed + 1)];
+        candidates = [.. values.Where(z => z.Imaginary >= 0 && Converges(z.Real, z.Magnitude, 1e-4) && ErrorAt(z) <= Trustworthy).Take(MostListed + 1)];
     }
 
     private List<Complex> Refined()
@@ -116,9 +115,8 @@ internal sealed class DelayRoots
         {
             cancellation.ThrowIfCancellationRequested();
             Complex guess = candidates[k];
-            linear.Channels.ForEach(channel => channel.Measure.Resolve(guess.Magnitude));
-            double error = ErrorAt(guess), reach = (20 * error + 1e-6) * (guess.Magnitude + 1 / span);
-            if (k > 0 && guess.Real + reach < CompleteAbove && double.IsFinite(CompleteAbove))
+            double error = ErrorAt(guess), reach = (20 * error + 1e-4) * guess.Magnitude + (20 * error + 1e-10) / span;
+            if (k > 0 && guess.Real + reach < CompleteAbove && linear.Size > 50 && double.IsFinite(CompleteAbove))
                 continue;
             if (k >= most)
             {
@@ -127,13 +125,18 @@ internal sealed class DelayRoots
             }
             // A short delay makes the matrix large, and its eigenvalues less exact than its lines.
             Complex? root = error <= Exact && linear.Size > 50 && guess.Magnitude * span > 1e-6 ? guess : linear.Refine(guess, Vectors.MaxAbs(linear.Instant.Values) + linear.Channels.Max(channel => Vectors.MaxAbs(channel.Effect)));
-            if (root is { } found && (found - guess).Magnitude <= reach)
+            if (root is { } found && (found - guess).Magnitude <= reach && IsKnownAt(found.Real, found.Magnitude) && !IsRepeat(found, guess, roots))
                 roots.AddRange(guess.Imaginary == 0 ? [found] : [found, Complex.Conjugate(found)]);
-            else if (error <= 1e-8)
-                roots.AddRange(guess.Imaginary == 0 ? [guess] : [guess, Complex.Conjugate(guess)]);
             else if (guess.Real > CompleteAbove)
-                CompleteAbove = guess.Real + reach;
+                CompleteAbove = guess.Real + 1e-6 * guess.Magnitude;
         }
         return roots;
+    }
+
+    // The guesses at a multiple root lie about equally far from it. One that came from much further off was no root at all.
+    private bool IsRepeat(Complex found, Complex guess, List<Complex> roots)
+    {
+        double fine = 1e-7 * found.Magnitude + 1e-10 / span, travelled = (found - guess).Magnitude;
+        return travelled > fine && roots.Exists(root => (root - found).Magnitude <= fine) && candidates.Exists(other => 10 * (found - other).Magnitude < travelled);
     }
 }

@@ -27,9 +27,18 @@ internal sealed class DiseaseFree
         var independent = new Echelon();
         Problem = whole with { States = uninfected, Laws = conservation.LawsAmong(uninfected), Totals = whole.Totals.FindAll(total => independent.TryAdd(total.Weights, uninfected)) };
         IsInContinuum = Problem.Laws.Count > Problem.Totals.Count;
-        if (!IsInContinuum)
-            Candidates = Problem.Solve().Found.FindAll(state => Rests(state.Values));
-        State = IsInContinuum ? InClosedPopulation() : AmongIsolated();
+        List<SteadyState> solutions = IsInContinuum ? [] : Problem.Solve().Found;
+        Candidates = solutions.FindAll(state => Rests(state.Values));
+        if (!IsInContinuum && conservation.HoldsAnyInTransit && !Candidates.Exists(state => whole.IsSolvedBy(state.Values)))
+        {
+            findings.Note("The start values do not match what the past has put into the delays, so no disease-free state has the conserved totals. 'history' gives another past.");
+            (Candidates, IsInContinuum) = ([], true);
+        }
+        Undefinedness = Candidates.Count > 0 ? null : solutions.Select(state => Steady.UndefinedAt(state.Values)).FirstOrDefault(cause => cause is not null);
+        if (Undefinedness is not null && pinned.Length == 0)
+            findings.Request($"There is no R0, because the equations are undefined at the disease-free state: {Undefinedness}.");
+        else
+            State = IsInContinuum ? InClosedPopulation() : AmongIsolated();
         if (State is not null && !(IsEquilibrium = Rests(State)))
             findings.Request("The state that disease_free gives is no equilibrium. R0 was taken there all the same, and need not be a threshold.");
     }
@@ -37,7 +46,10 @@ internal sealed class DiseaseFree
     /// <summary>The equations and totals that fix the state.</summary>
     public SteadyProblem Problem { get; private set; }
 
-    public List<SteadyState> Candidates { get; } = [];
+    public List<SteadyState> Candidates { get; }
+
+    /// <summary>Why the equations have no value where the disease-free state should be, if that is so.</summary>
+    public string? Undefinedness { get; }
 
     public bool IsInContinuum { get; }
 
@@ -103,7 +115,7 @@ internal sealed class DiseaseFree
         double[] start = MovedStart();
         if (pinned.Length > 0)
             return WithPins(start);
-        findings.Note("The disease-free states form a continuum. R0 is taken at the one in which the infected at the start are returned to the class that infection draws from.");
+        findings.Note("There are many disease-free states. R0 is taken at the one in which the infected at the start are returned to the class that infection draws from.");
         Problem = Problem with { Totals = Problem.Laws.ConvertAll(law => TotalAt(law, start)) };
         if (Rests(start))
             return start;
@@ -170,6 +182,10 @@ internal sealed class DiseaseFree
         (Matrix withInfected, Matrix without) = (whole.Balance.Jacobian(present, uninfected), whole.Balance.Jacobian(absent, uninfected));
         int[] drained = [.. Enumerable.Range(0, uninfected.Length).Where(k => withInfected[k, k] < without[k, k] - 1e-12 * Math.Abs(without[k, k]))];
 
+        // Virus and bacteria are made, not moved: faster than their source empties, or outside the total that holds it.
+        bool IsCounted(int k) => whole.Laws.Exists(law => law[infected[k]] != 0);
+        bool IsTransfer(int to, int from) => transitions[to, from] < 0 && -transitions[to, from] <= (1 + 1e-9) * transitions[from, from] && (IsCounted(to) || !IsCounted(from));
+
         for (int origin = 0; origin < infected.Length; origin++)
         {
             if (Model.StartValues[infected[origin]] == 0 && Model.Starts[infected[origin]]!.Value.IsZero)
@@ -179,7 +195,7 @@ internal sealed class DiseaseFree
             for (List<int> level = [origin]; level.Count > 0 && sources.Count == 0;)
             {
                 sources = [.. drained.Where(k => level.Exists(row => infection[row, k] > 0)).Select(k => uninfected[k])];
-                level = [.. level.SelectMany(row => Enumerable.Range(0, infected.Length).Where(column => transitions[row, column] < 0 && seen.Add(column)))];
+                level = [.. level.SelectMany(row => Enumerable.Range(0, infected.Length).Where(column => IsTransfer(row, column) && seen.Add(column)))];
             }
             List<int> open = sources.FindAll(source => !pinned.Contains(source));
             if (sources.Count > 1 && open.Count == sources.Count && Model.StartValues[infected[origin]] != 0)

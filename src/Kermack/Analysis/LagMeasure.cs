@@ -2,16 +2,18 @@ using System.Numerics;
 
 namespace Kermack.Analysis;
 
-internal readonly record struct Atom(double Lag, double Weight);
+/// <summary>A point of a quadrature rule, from a panel of this width.</summary>
+internal readonly record struct Atom(double Lag, double Weight, double Width = 0);
 
 /// <summary>How a linearised equation weighs a state's past: one lag, or a kernel as a quadrature rule that is refined on demand.</summary>
 internal sealed class LagMeasure
 {
+    // Sixteen Gauss points integrate exp(-z s) to about 1e-10 while |z| times the panel's width is below this.
+    private const double LongestPhase = 20;
     private readonly Func<double, Sampling>? sample;
-    private double frequency, resolvedLag = double.PositiveInfinity;
-    private double[] massBeyond = [];
+    private double[] massBeyond = [], widestBefore = [];
 
-    public LagMeasure(double lag) => Use(new Sampling([new Atom(lag, 1)], double.PositiveInfinity, false));
+    public LagMeasure(double lag) => Use(new Sampling([new Atom(lag, 1)], false));
 
     /// <summary><paramref name="sample"/> gives atoms that resolve oscillations up to a frequency.</summary>
     public LagMeasure(Func<double, Sampling> sample)
@@ -28,10 +30,19 @@ internal sealed class LagMeasure
 
     public bool IsPoint => sample is null;
 
-    public void Resolve(double wanted)
+    public double Weight => massBeyond[0];
+
+    /// <summary>Refines the atoms until <see cref="Converges"/> holds, or leaves them as they are and returns false.</summary>
+    public bool TryResolve(double real, double radius, double error)
     {
-        if (sample is not null && wanted > frequency)
-            Use(sample(frequency = 1.5 * wanted));
+        if (Converges(real, radius, error) || sample is null)
+            return Converges(real, radius, error);
+        var before = new Sampling([.. Atoms], IsEndless);
+        Use(sample(radius));
+        if (Converges(real, radius, error))
+            return true;
+        Use(before);
+        return false;
     }
 
     /// <summary>The total weight when each lag s counts exp(-real * s) times: a bound on the transform right of that line.</summary>
@@ -40,18 +51,20 @@ internal sealed class LagMeasure
     /// <summary>The lag past which, on that line, no more than this share of the weight lies.</summary>
     public double Horizon(double real, double share) => Atoms.Length == 0 ? 0 : Atoms[Math.Max(0, Reach(real, share).Count - 1)].Lag;
 
-    /// <summary>Whether the transform on that line is known to about this relative error.</summary>
-    public bool Converges(double real, double error)
+    /// <summary>Whether the transform on that line, out to this distance from 0, is known to about this relative error.</summary>
+    public bool Converges(double real, double radius, double error)
     {
         (int count, double mass) = Reach(real, error);
-        return double.IsFinite(mass) && (count == 0 || Atoms[count - 1].Lag <= resolvedLag) && (!IsEndless || real >= 0 || massBeyond[count] > 1e-200 * massBeyond[0]);
+        return double.IsFinite(mass) && widestBefore[count] * radius <= LongestPhase && (!IsEndless || real >= 0 || massBeyond[count] > 1e-200 * massBeyond[0]);
     }
+
+    public ReadOnlySpan<Atom> AtomsThatCount(double real) => Atoms.AsSpan(0, Reach(real, 1e-15).Count);
 
     /// <summary>The Laplace transform and its derivative.</summary>
     public (Complex Value, Complex Slope) Transform(Complex z)
     {
         Complex value = 0, slope = 0;
-        foreach (Atom atom in Atoms.AsSpan(0, Reach(z.Real, 1e-15).Count))
+        foreach (Atom atom in AtomsThatCount(z.Real))
         {
             Complex term = atom.Weight * Complex.Exp(-z * atom.Lag);
             (value, slope) = (value + term, slope - atom.Lag * term);
@@ -76,13 +89,14 @@ internal sealed class LagMeasure
 
     private void Use(Sampling sampling)
     {
-        (Atoms, resolvedLag, IsEndless) = ([.. sampling.Atoms], sampling.ResolvedLag, sampling.IsEndless);
+        (Atoms, IsEndless) = ([.. sampling.Atoms], sampling.IsEndless);
         Array.Sort(Atoms, (a, b) => a.Lag.CompareTo(b.Lag));
-        massBeyond = new double[Atoms.Length + 1];
+        (massBeyond, widestBefore) = (new double[Atoms.Length + 1], new double[Atoms.Length + 1]);
+        for (int k = 0; k < Atoms.Length; k++)
+            widestBefore[k + 1] = Math.Max(widestBefore[k], Atoms[k].Width);
         for (int k = Atoms.Length - 1; k >= 0; k--)
             massBeyond[k] = massBeyond[k + 1] + Math.Abs(Atoms[k].Weight);
     }
 }
 
-/// <summary>Atoms for a kernel. Beyond <paramref name="ResolvedLag"/> they carry its weight but do not resolve the frequency.</summary>
-internal sealed record Sampling(List<Atom> Atoms, double ResolvedLag, bool IsEndless);
+internal sealed record Sampling(List<Atom> Atoms, bool IsEndless);

@@ -1,4 +1,6 @@
+using Kermack.Models;
 using Kermack.Numerics;
+using Kermack.Symbolic;
 
 namespace Kermack.Analysis;
 
@@ -23,8 +25,15 @@ internal static class NextGeneration
         double rounding = 1e-9 * Vectors.MaxAbs(generations.Values);
         if (Array.Exists(generations.Values, entry => entry < -rounding))
             return Refuse($"the terms taken as new infections give a negative number of them. {AskForMarks}", findings);
-        if (!terms.AreMarked && LosesAsItInfects(terms, diseaseFree, kept, v))
-            findings.Note("Some losses from the infected classes depend on an uninfected state, and count among the other terms. If they only undo part of the new infections, mark the difference with new(...).");
+        if (steady.Autonomous.Have(Traits.Past) && terms.Linearise(Array.ConvertAll(diseaseFree.State!, value => 1.1 * value), infected) is var (otherF, otherV))
+        {
+            // With I' = c - c(t - tau), F and V are equal whatever the rates.
+            int[] echoing = Array.FindAll(kept, k => Math.Abs(otherV[k, k] - v[k, k]) > 1e-9 * Math.Abs(v[k, k]));
+            if (Array.Exists(echoing, k => Math.Abs(otherF[k, k] - otherV[k, k]) + Math.Abs(f[k, k] - v[k, k]) <= 1e-12 * f[k, k]))
+                return Refuse("the infected leave by a delayed copy of the new infections, which F and V cannot express. The roots still decide whether the disease invades.", findings);
+            if (echoing.Length > 0 && !terms.AreMarked)
+                findings.Note("Some losses from the infected classes depend on an uninfected state, and count among the other terms. If they only undo part of the new infections, mark the difference with new(...).");
+        }
 
         double value = receiving.Length == 0 ? 0 : Eigenvalues.Of(generations, steady.Cancellation).Max(root => root.Magnitude);
         double[] shares = new double[steady.Size], leading = value > 0 ? LeadingVector(generations, value) : [];
@@ -69,15 +78,6 @@ internal static class NextGeneration
         for (int row = 0; row < f.Rows; row++)
             lu.Solve(f.Row(row));
         return f.Part([.. Enumerable.Range(0, f.Rows)], columns);
-    }
-
-    private static bool LosesAsItInfects(InfectionTerms terms, DiseaseFree diseaseFree, int[] kept, Matrix v)
-    {
-        SteadyModel steady = diseaseFree.Problem.Steady;
-        if (!steady.Autonomous.Any(formula => formula.Value.Has(Symbolic.Traits.Past)))
-            return false;
-        Matrix moved = terms.Linearise(Array.ConvertAll(diseaseFree.State!, value => 1.1 * value), steady.Model.Infected).V;
-        return Array.Exists(kept, k => Math.Abs(moved[k, k] - v[k, k]) > 1e-9 * Math.Abs(v[k, k]));
     }
 
     // Inverse iteration just above the spectral radius, where the inverse has no negative entry.

@@ -37,11 +37,23 @@ internal sealed class SteadyModel
 
     public bool[] IsInfected { get; }
 
+    public bool HasSwitches => Steady.NodesWith(Traits.State).Exists(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor));
+
     /// <summary>The formula of one state, with numbers for its indices and its sums written out.</summary>
     public static Expr Scalar(ElementFormulas formulas, int state, AlgebraBudget budget) => Unrolled(formulas.ValueFor(state)!, budget);
 
     /// <summary>Any part of the equations as written, along a constant solution.</summary>
     public Expr AtRest(Expr expr) => Freeze(Factoring.Create().Apply(expr)).WithoutDelays();
+
+    /// <summary>Why some rate has no finite value while the states stay at x; null if all have one.</summary>
+    public string? UndefinedAt(double[] x)
+    {
+        var interpreter = new Interpreter { States = (state, _) => x[state], Time = Model.StartTime };
+        string? cause = null;
+        foreach (Formula formula in Model.Equations)
+            interpreter.ForEach(formula.Indices, () => cause ??= Undefined.Explain(formula.Value, interpreter) is { } own ? $"in the rate of '{formula.Target.NameOf(formula.ElementAt(interpreter))}', {own}" : null);
+        return cause;
+    }
 
     public OrderedDictionary<string, double> Named(double[] x, int[] states)
     {

@@ -188,10 +188,11 @@ internal sealed class ExpressionEmitter
     private LocalBuilder EmitIntegral(Expr integral)
     {
         IntegralSite site = integrals[integral];
+        int number = storage.Integrals.Count;
         LocalBuilder quadrature = NewLocal(typeof(Quadrature), () =>
         {
             Push(Argument.Frame);
-            il.Emit(OpCodes.Ldc_I4, storage.Integrals.Count);
+            il.Emit(OpCodes.Ldc_I4, number);
             PushPosition(Variable.ShapeOf(site.Indices), Array.ConvertAll(site.Indices, Expr.Of));
             Call([integral.Low, integral.High, Expr.Time], MethodEmitter.FrameMethod(nameof(Frame.BeginIntegral)));
         });
@@ -212,6 +213,7 @@ internal sealed class ExpressionEmitter
         {
             Push(Argument.Frame);
             il.Emit(OpCodes.Ldloc, quadrature);
+            il.Emit(OpCodes.Ldc_I4, number);
             Call([integral.Low, integral.High], MethodEmitter.FrameMethod(nameof(Frame.EndIntegral)));
         });
     }

@@ -11,6 +11,7 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
     private readonly double[] scratch = new double[kernel.ScratchSize + 1];
     private readonly int[] cursors = new int[kernel.CursorCount];
     private readonly Quadrature[] quadratures = Array.ConvertAll(kernel.Integrals, _ => new Quadrature());
+    private readonly double[] largestMasses = new double[kernel.Integrals.Length];
     private readonly Kernel.Method[] methods = kernel.Methods;
     private readonly int stateCount = kernel.StateCount, inputCount = kernel.InputCount, outputCount = kernel.OutputCount;
 
@@ -70,17 +71,27 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
         {
             double low = Math.Max(edges[i - 1], Math.Min(from, to)), high = Math.Min(edges[i], Math.Max(from, to));
             for (double cut = now - low; cuts is not null && now - (cut = cuts.CutBefore(cut, low < kernelLayout.Bulk)) < high; low = Math.Max(low, now - cut))
-                quadrature.AddPanel(low, now - cut);
-            if (low < high)
-                quadrature.AddPanel(low, high);
+                AddPanel(low, now - cut);
+            AddPanel(low, high);
         }
         return quadrature;
+
+        // Within a few roundings of a cut, t - s may fall on either side of it.
+        void AddPanel(double low, double high)
+        {
+            if (high - low > (cuts is null ? 0 : 64 * Vectors.Epsilon * Math.Abs(now)))
+                quadrature.AddPanel(low, high);
+        }
     }
 
-    internal double EndIntegral(Quadrature quadrature, double from, double to)
+    internal double EndIntegral(Quadrature quadrature, int site, double from, double to)
     {
-        if (quadrature.Error > 10 * integralTolerance)
-            IntegralShortfall = Math.Max(IntegralShortfall, quadrature.Error);
-        return quadrature.Error > Math.Max(1e-3, 10 * integralTolerance) ? double.NaN : from <= to ? quadrature.Value : from > to ? -quadrature.Value : double.NaN;
+        // A pulse that is leaving the window has almost no mass left to be accurate against.
+        ref double largest = ref largestMasses[site];
+        largest = double.IsFinite(quadrature.Mass) ? Math.Max(largest, quadrature.Mass) : largest;
+        double error = quadrature.Error * Math.Min(1, 1e4 * quadrature.Mass / largest);
+        if (error > 10 * integralTolerance)
+            IntegralShortfall = Math.Max(IntegralShortfall, error);
+        return error > Math.Max(1e-3, 10 * integralTolerance) ? double.NaN : from <= to ? quadrature.Value : from > to ? -quadrature.Value : double.NaN;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class IntegralSite
         List<Expr> parts = integral.Body.Nodes(node => node.Uses(s)).FindAll(node => node.Uses(s));
         IEnumerable<Expr> shaping = [integral.Low, integral.High, .. parts.Where(part => part.IsConstant)];
         Indices = Array.FindAll(integral.Free, index => index.IsIndex && shaping.Any(part => part.Uses(index)));
-        IsOverLag = parts.Exists(part => part.Op == Op.Past && part.Lag().Equals(Expr.Of(s)));
+        IsOverLag = parts.Exists(part => part.Op == Op.Add && part.Summands() is var terms && terms.Contains(Expr.Time) && terms.Contains(-Expr.Of(s)));
 
         var interpreter = new Interpreter();
         foreach (Variable other in integral.Free.Where(free => free.IsIndex))
@@ -27,6 +27,6 @@ internal sealed class IntegralSite
 
     public List<KernelLayout> Layouts { get; } = [];
 
-    /// <summary>Whether the variable is the time since a state was read.</summary>
+    /// <summary>Whether the integrand looks back from now, through t - s.</summary>
     public bool IsOverLag { get; }
 }

@@ -19,6 +19,8 @@ internal sealed class ModelParser : ExpressionParser
         var parser = new ModelParser(source);
         for (parser.SkipLineEnds(); parser.Current.Kind != TokenKind.End && parser.model.Faults.Count <= Limits.ReportedErrors; parser.SkipLineEnds())
             parser.StatementOrFault();
+        if (parser.Tokens.TrueForAll(token => token.EndsLine))
+            parser.model.Faults.Add(new Diagnostic("the model is empty", "Write an equation, such as x' = -x, and its start value, init x = 1.") { Source = source.Name });
         return parser.model;
     }
 

@@ -9,8 +9,9 @@ namespace Kermack.Models;
 /// </summary>
 /// <param name="Edges">The panels' ends, rising. The kernel is 0 outside them; the last may be infinite.</param>
 /// <param name="Corners">The points at which the kernel or its slope jumps.</param>
+/// <param name="Centre">A point near the middle of the kernel's mass.</param>
 /// <param name="Bulk">The point past which the kernel has next to no mass.</param>
-internal sealed record KernelLayout(double[] Edges, double[] Corners, double Bulk)
+internal sealed record KernelLayout(double[] Edges, double[] Corners, double Centre, double Bulk)
 {
     private const double Farthest = 1 << 30;
     private const int MostLandmarks = 2000;
@@ -38,7 +39,9 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Bul
         for (int i = 0; i < masses.Length; i++)
             masses[i] = MassOf(quadrature, Density, cells[i], cells[i + 1], 1e-9);
         double total = Vectors.Sum(masses), tail = 0;
-        int first = 0, last = masses.Length, bulk = last;
+        int first = 0, last = masses.Length, bulk = last, centre = 0;
+        for (double below = 0; centre < last && below + masses[centre] / 2 < total / 2;)
+            below += masses[centre++];
         while (bulk > 0 && (tail += masses[bulk - 1]) < 1e-11 * total)
             bulk--;
         while (isFactor && total > 0 && masses[last - 1] == 0)
@@ -49,7 +52,7 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Bul
         List<double> edges = Merged(quadrature, Density, cells, masses, corners, first, last);
         if (moving && first == 0)
             edges.Insert(0, double.NegativeInfinity);
-        return new KernelLayout([.. edges], [.. corners], cells[bulk]);
+        return new KernelLayout([.. edges], [.. corners], cells[centre], cells[bulk]);
     }
 
     /// <summary>Ends of cells that double in length, divided at the thresholds of the integrand.</summary>

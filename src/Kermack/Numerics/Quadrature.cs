@@ -17,7 +17,8 @@ internal sealed class Quadrature
     private static readonly double[] GaussWeights = [0, 0.129484966168869693270611432679082, 0, 0.279705391489276667901467771423780, 0, 0.381830050505118944950369775488975, 0, 0.417959183673469387755102040816327];
 
     private Panel[] panels = new Panel[16];
-    private int count, current, node, splits, revisit;
+    private int count, current, node, splits, revisit, lastSplit;
+    private Panel parent;
     private double tolerance, stretch, exponent, farPart, lastValue;
 
     /// <summary>How a panel's coordinate u in 0..1 maps to the variable, for the ends where a polynomial rule fails.</summary>
@@ -65,16 +66,6 @@ internal sealed class Quadrature
         return Value;
     }
 
-    /// <summary>The ends of the finite panels, after the refinement.</summary>
-    public List<double> Edges()
-    {
-        List<double> edges = [];
-        foreach (Panel panel in panels.AsSpan(0, count))
-            edges.Add(panel.Map == Map.Linear ? panel.High : panel.Anchor);
-        edges.Sort();
-        return edges;
-    }
-
     public bool MoveNext()
     {
         if (node == 15)
@@ -113,6 +104,11 @@ internal sealed class Quadrature
                 farPart = Math.Max(farPart, Math.Abs(value * Point));
             lastValue = value;
         }
+        else if (double.IsInfinity(value) && panel.High - panel.Low < 1e-9 * Math.Abs(panel.High))
+        {
+            // In a sliver beside a singularity, a point can be rounded onto it.
+            value = 0;
+        }
         int k = node < 8 ? node : 14 - node;
         value *= stretch;
         panel.Kronrod += KronrodWeights[k] * value;
@@ -123,6 +119,8 @@ internal sealed class Quadrature
 
     private bool Refine()
     {
+        if (splits > 0)
+            FollowSingularity(ref panels[lastSplit], ref panels[count - 1]);
         double value = 0, mass = 0, error = 0, largest = -1;
         int worst = 0;
         for (int i = 0; i < count; i++)
@@ -132,7 +130,11 @@ internal sealed class Quadrature
             if (own > largest)
                 (worst, largest) = (i, own);
         }
-        (Value, Mass, Error) = (farPart > 1e-6 * mass ? double.NaN : value, mass, error > 1e-290 ? error / mass : 0);
+
+        // Close to a singularity rounding takes over, so the best estimate need not be the last.
+        error = error > 1e-290 ? error / mass : 0;
+        if (splits == 0 || !(error > Error) || Math.Abs(value - Value) > 1e-6 * mass)
+            (Value, Mass, Error) = (farPart > 1e-6 * mass ? double.NaN : value, mass, error);
         Panel split = panels[worst];
         if (!(Error > tolerance) || ++splits > MostSplits || split.High - split.Low < 1e-13 * Math.Abs(split.High))
             return false;
@@ -144,8 +146,23 @@ internal sealed class Quadrature
         panels[worst] = split is { Map: Map.Linear, Low: 0, Depth: 3 }
             ? new Panel { Low = 0, High = 1, Map = Map.TowardZero, Anchor = middle }
             : new Panel { Low = split.Low, High = middle, Map = split.Map, Anchor = split.Anchor, Depth = split.Depth + 1 };
-        (current, revisit) = (worst, count - 1);
+        (current, revisit, lastSplit, parent) = (worst, count - 1, worst, split);
         return true;
+    }
+
+    // Away from 0, doubles are too coarse to close in on a singularity such as (s - 4)^-0.7. But the halves that are
+    // split off on the way form a geometric series, whose sum is what remains.
+    private void FollowSingularity(ref Panel lower, ref Panel upper)
+    {
+        int side = Math.Abs(lower.Kronrod - lower.Gauss) > Math.Abs(upper.Kronrod - upper.Gauss) ? -1 : 1;
+        ref Panel heir = ref side < 0 ? ref lower : ref upper;
+        heir.Shed = side < 0 ? upper.Kronrod : lower.Kronrod;
+        heir.Streak = side * parent.Streak > 0 ? parent.Streak + side : side;
+        double ratio = heir.Shed / parent.Shed;
+        heir.Remainder = heir.Shed * ratio / (1 - ratio);
+        double error = Math.Abs(parent.Remainder - heir.Shed - heir.Remainder);
+        if (heir.Map == Map.Linear && Math.Abs(heir.Streak) >= 6 && ratio is > 0.51 and < 0.995 && error < Math.Abs(heir.Kronrod - heir.Gauss))
+            (heir.Kronrod, heir.Gauss, heir.Mass) = (heir.Remainder, heir.Remainder + error, Math.Abs(heir.Remainder));
     }
 
     private void Append(Panel panel)
@@ -157,8 +174,8 @@ internal sealed class Quadrature
 
     private struct Panel
     {
-        public double Low, High, Anchor, Kronrod, Gauss, Mass;
+        public double Low, High, Anchor, Kronrod, Gauss, Mass, Shed, Remainder;
         public Map Map;
-        public int Depth;
+        public int Depth, Streak;
     }
 }

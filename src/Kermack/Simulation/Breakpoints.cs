@@ -33,7 +33,8 @@ internal sealed class Breakpoints
 
         if (program.TimeThresholds.Length + program.PastThresholds.Length > 0)
             enclosure = new Enclosure(new Interpreter(), Expr.Time);
-        foreach (double time in program.PastThresholds.Length == 0 ? [] : SwitchesBeforeStart(program, Math.Min(reach, 1e3 * (end - start))))
+        BeforeStart = program.PastThresholds.Length == 0 ? [] : SwitchesBeforeStart(program, Math.Min(reach, 1e6 * Math.Max(1, end - start)));
+        foreach (double time in BeforeStart)
             Record(new Breakpoint(time, 0), start);
         Record(new Breakpoint(start, program.JumpsAtStart ? 0 : 1), start);
         foreach (Threshold threshold in program.TimeThresholds)
@@ -42,6 +43,9 @@ internal sealed class Breakpoints
 
     /// <summary>The breakpoints so far that a varying delay should be stopped at, rising.</summary>
     public List<Breakpoint> Passed { get; } = [];
+
+    /// <summary>The times at which the past has a jump or a corner, rising.</summary>
+    public List<double> BeforeStart { get; }
 
     public double Next => queue.TryPeek(out _, out double time) ? time : double.PositiveInfinity;
 
@@ -83,13 +87,17 @@ internal sealed class Breakpoints
         }
     }
 
+    // Works backward in widening windows, so that if there are too many it is the oldest that are left out.
     private List<double> SwitchesBeforeStart(FlowProgram program, double reach)
     {
         List<double> times = [];
-        foreach (Threshold threshold in program.PastThresholds)
+        for (double near = 4 * Slack(start), far = Math.Min(1, reach); near < reach && times.Count < MostEchoes; (near, far) = (far, Math.Min(2 * far, reach)))
         {
-            for (double time = start - reach; times.Count < MostEchoes && (time = threshold.NextChange(enclosure!, time + Slack(time), start)) < start - 4 * Slack(start);)
-                times.Add(time);
+            foreach (Threshold threshold in program.PastThresholds)
+            {
+                for (double time = start - far - 2 * Slack(start - far); times.Count < 2 * MostEchoes && (time = threshold.NextChange(enclosure!, time + Slack(time), start - near)) <= start - near;)
+                    times.Add(time);
+            }
         }
         times.Sort();
         return times;

@@ -10,11 +10,12 @@ internal sealed class Delays
 {
     private readonly List<Expr> reads;
     private readonly Dictionary<Variable, Interval> kernelRanges = [];
-    private readonly double fixedReach;
+    private readonly double fixedReach, kernelReach;
 
     public Delays(Formula[] formulas, IEnumerable<IntegralSite> integrals)
     {
         reads = formulas.NodesWith(Traits.Past).FindAll(node => node.Op == Op.Past);
+        ReadsPast = reads.Count > 0;
         var interpreter = new Interpreter();
         SortedSet<double> lags = [], edges = [];
         List<Formula> moving = [];
@@ -26,13 +27,14 @@ internal sealed class Delays
             else
                 moving.Add(Formula.Tabulate("time", read.When, moving.Sum(formula => formula.Target.Size)));
         }
-        foreach (IntegralSite site in integrals.Where(site => site.Integral.Has(Traits.Past)))
+        foreach (IntegralSite site in integrals.Where(site => site.IsOverLag || site.Integral.Has(Traits.Past)))
         {
             foreach (KernelLayout layout in site.Layouts)
             {
                 var range = Interval.Between(layout.Edges[0], layout.Edges[^1]);
                 kernelRanges[site.Integral.Variable] = kernelRanges.GetValueOrDefault(site.Integral.Variable, range).Hull(range);
-                edges.UnionWith(site.IsOverLag ? [layout.Edges[0], layout.Edges[^1], .. layout.Corners] : []);
+                edges.UnionWith(site.IsOverLag ? [layout.Edges[0], layout.Edges[^1], layout.Centre, .. layout.Corners] : []);
+                (ReadsPast, kernelReach) = (true, Math.Max(kernelReach, site.IsOverLag ? layout.Bulk : 0));
             }
         }
         Lags = [.. lags.Where(lag => lag > 0 && double.IsFinite(lag))];
@@ -46,13 +48,16 @@ internal sealed class Delays
         fixedReach = reads.TrueForAll(read => !read.Lag().Has(Traits.Time)) ? BoundLags(Interval.All) : double.NaN;
     }
 
+    /// <summary>Whether any state, or any known function under an integral, is read at an earlier time.</summary>
+    public bool ReadsPast { get; }
+
     /// <summary>The states whose past is needed, rising.</summary>
     public int[] States { get; }
 
     /// <summary>The constant delays, rising.</summary>
     public double[] Lags { get; }
 
-    /// <summary>The lags at which a distributed delay's kernel starts, ends or has a corner.</summary>
+    /// <summary>The lags at which a distributed delay's kernel starts, is centred, has a corner or ends.</summary>
     public double[] KernelEdges { get; }
 
     /// <summary>Computes the times that are read with a delay that varies.</summary>
@@ -66,7 +71,7 @@ internal sealed class Delays
         var enclosure = new Enclosure(new Interpreter(), Expr.Time);
         foreach ((Variable variable, Interval range) in kernelRanges)
             enclosure.Ranges[variable] = range;
-        double reach = 0;
+        double reach = kernelReach;
         foreach (Expr read in reads)
             reach = Math.Max(reach, enclosure.Of(read.Lag(), times).High);
         return reach;

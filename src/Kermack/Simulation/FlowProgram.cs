@@ -14,22 +14,23 @@ internal sealed class FlowProgram
     {
         Model = model;
         Formula[] rates = Simplifier.Simplify(model.Equations);
-        Switches = new SwitchProgram(rates, model.StateCount);
+        Formula[] outputs = Simplifier.Simplify(columns ?? []), integrands = IntegrandsAtTheirEnds([.. rates, .. outputs]);
+        Switches = new SwitchProgram(rates, integrands, model.StateCount);
         Rates = Kernel.Compile(Switches.LockedRates);
         Columns = columns is null ? null : Kernel.Compile(columns);
         jacobian = new(() => DeepStack.Run(() => new JacobianProgram(Switches.LockedRates, model.StateCount)));
         rounding = new(() => DeepStack.Run(() => Kernel.Compile(Switches.LockedRates.Map(RoundingScale.Create().Apply))));
 
         IEnumerable<IntegralSite> integrals = [.. Rates.Integrals, .. Columns?.Integrals ?? [], .. Switches.Count > 0 ? Switches.Levels.Integrals : []];
-        Delays = new Delays([.. rates, .. Simplifier.Simplify(columns ?? [])], integrals);
+        Delays = new Delays([.. rates, .. outputs], integrals);
         Slots = new int[Delays.States.Length == 0 ? 0 : model.StateCount];
         for (int slot = 0; slot < Delays.States.Length; slot++)
             Slots[Delays.States[slot]] = slot;
 
         var prehistory = new Prehistory(model);
         JumpsAtStart = Array.Exists(Delays.States, state => !(Math.Abs(prehistory.At(state, model.StartTime - 1e-14 * (1 + Math.Abs(model.StartTime))) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state])));
-        TimeThresholds = ThresholdsIn(rates);
-        PastThresholds = Delays.States.Length == 0 ? [] : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All]), threshold => threshold.IsSwitch);
+        TimeThresholds = ThresholdsIn([.. rates, .. integrands]);
+        PastThresholds = !Delays.ReadsPast ? [] : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All, .. integrands]), threshold => threshold.IsSwitch);
         HasFractionalPowers = rates.NodesWith(Traits.Solution).Exists(node =>
             (node.Op == Op.Power && !(node.Args[1].Op == Op.Number && double.IsInteger(node.Args[1].Value))) || (node.Op == Op.Call && node.Function == Function.Sqrt));
     }
@@ -62,6 +63,22 @@ internal sealed class FlowProgram
     public Kernel Rounding => rounding.Value;
 
     public static FlowProgram Compile(CheckedModel model, Formula[]? columns = null) => DeepStack.Run(() => new FlowProgram(model, columns));
+
+    // A switch under an integral, as in u(t - s), shows in the integrand at s = 0 and at the ends, where it can be watched.
+    private static Formula[] IntegrandsAtTheirEnds(Formula[] formulas)
+    {
+        List<Formula> found = [];
+        foreach (Expr integral in formulas.NodesWith(Traits.Integral).Where(node => node.Op == Op.Integral))
+        {
+            Variable s = integral.Variable;
+            foreach (Expr part in integral.Body.Nodes(node => node.Uses(s)).Where(node => node.Uses(s) && Threshold.Of(node) is { } threshold && (threshold.IsSwitch || !node.Has(Traits.Solution))))
+            {
+                foreach (Expr end in new[] { Expr.Zero, integral.Low, integral.High }.Where(end => !(end.Op == Op.Number && double.IsInfinity(end.Value))))
+                    found.Add(new Formula(new Symbol("integrand", []), [], part.Substitute(s, end)));
+            }
+        }
+        return Simplifier.Simplify(found.Where(formula => !formula.Value.IsConstant));
+    }
 
     // One for each value of the indices.
     private static Threshold[] ThresholdsIn(Formula[] formulas)

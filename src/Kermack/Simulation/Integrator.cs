@@ -19,7 +19,7 @@ internal sealed class Integrator
     private readonly MovingDelays? moving;
     private readonly Action<string>? warn;
     private readonly long reviewInterval;
-    private double length, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
+    private double length, lastError, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
     private int idleSwitches;
     private bool warnedOfUnderflow, warnedOfIntegral, started;
 
@@ -35,6 +35,8 @@ internal sealed class Integrator
         floors = new ErrorFloors(scale, Flow, program.Model.StartValues, tolerances.Absolute);
         stepper = new Stepper(Flow, scale, size, program.Rates.Work);
         breakpoints = new Breakpoints(program, end, reach);
+        foreach (double time in breakpoints.BeforeStart)
+            Flow.History!.Cut(time);
         moving = program.Delays.MovingTimes is { } kernel ? new MovingDelays(kernel, Flow.History!, breakpoints.Passed, size) : null;
         reviewInterval = (long)Math.Clamp(1e9 / (6 * program.Rates.Work + 30.0 * size + 1), 5000, 1e6);
     }
@@ -70,7 +72,11 @@ internal sealed class Integrator
         if (!started)
             Start();
         (double error, double stop, bool wasFree) = TakeStep();
-        double time = step.Time + step.Length, factor = stepper.Factor(error);
+
+        // An estimate that drops suddenly is more likely passing through zero than a sign that longer steps will do.
+        lastError = wasFree ? Math.Max(error, 0.3 * lastError) : error;
+        double time = step.Time + step.Length, factor = stepper.Factor(lastError);
+        lastError = lastError > 0.02 ? lastError : 0;
         length = wasFree ? step.Length * factor : Math.Max(length, step.Length * factor);
         (lastStart, lastLength) = (step.Time, step.Length);
         floors.AfterAccept(step);
@@ -219,7 +225,7 @@ internal sealed class Integrator
     {
         Breakpoint point = breakpoints.Pass();
         (Flow.Earliest, Flow.Latest) = (point.Time + breakpoints.Slack(point.Time), double.PositiveInfinity);
-        if (point.Order <= 3)
+        if (point.Order is <= 3 or Breakpoints.Smooth)
             Flow.History?.Cut(step.Time);
         if (point.Order <= 1)
             Restart(resetModes: true);

@@ -15,7 +15,7 @@ internal sealed class ModelFlow : Flow
     {
         this.program = program;
         IntegralTolerance = Math.Max(1e-13, 0.2 * relativeTolerance);
-        History = program.Delays.States.Length == 0 ? null : new History(program.Model, program.Delays.States, program.Slots, reach) { Reader = this };
+        History = !program.Delays.ReadsPast ? null : new History(program.Model, program.Delays.States, program.Slots, reach) { Reader = this };
         Rates = new Frame(program.Rates, History, IntegralTolerance);
         inputs = new double[program.Switches.FirstMode + program.Switches.Count];
         Switches = program.Switches.Count == 0 ? null : new Switches(program.Switches, Rates, inputs, History, IntegralTolerance);

@@ -23,7 +23,7 @@ internal sealed class OutputTimes
         End = options.To ?? defaultEnd();
         if (!(End >= start && double.IsFinite(End - start)))
             throw new ModelException($"the end time is {Phrases.Number(End)}, but must be a number no earlier than the start, {Phrases.Number(start)}");
-        spacing = options.Every ?? Round((End - start) / DefaultRows);
+        spacing = options.Every ?? Round(Math.Max((End - start) / DefaultRows, 1e-300));
         if (options.Every is not null && !(spacing > 0 && double.IsFinite(spacing)))
             throw new ModelException($"the time between rows is {Phrases.Number(spacing)}, but must be a positive number");
         double intervals = End == start ? 0 : Math.Max(1, Math.Ceiling((End - start) / spacing * (1 - 1e-13) - 1e-9));

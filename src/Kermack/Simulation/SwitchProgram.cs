@@ -15,11 +15,16 @@ internal sealed class SwitchProgram
     private readonly List<bool> atWholeNumbers = [];
     private readonly Lazy<Kernel> levelKernel, rateKernel;
 
-    /// <summary>Inputs are laid out as a direction for each state, one spare value, and then the modes.</summary>
-    public SwitchProgram(Formula[] rates, int stateCount)
+    /// <summary>
+    /// Inputs are laid out as a direction for each state, one spare value, and then the modes. The switches in
+    /// <paramref name="watched"/> are located too, though no rate reads their modes.
+    /// </summary>
+    public SwitchProgram(Formula[] rates, Formula[] watched, int stateCount)
     {
         FirstMode = stateCount + 1;
-        LockedRates = rates.Map(new Rewriter(Lock).Apply);
+        var locking = new Rewriter(Lock);
+        LockedRates = rates.Map(locking.Apply);
+        watched.Map(locking.Apply);
         levelKernel = new(() => Kernel.Compile(levels));
         rateKernel = new(() => DeepStack.Run(() => Kernel.Compile(levels.Map(Calculus.Tangent(ChangeAlongSolution).Apply))));
     }

@@ -7,7 +7,7 @@ internal static class Calculus
 {
     /// <summary>
     /// Differentiates in a direction. <paramref name="seed"/> gives the change of a node, or null to apply the chain
-    /// rule; a leaf without a seed is held fixed, and so is every switch.
+    /// rule; a leaf without a seed is held fixed.
     /// </summary>
     public static Rewriter Tangent(Func<Expr, Expr?> seed) => new((node, d) => seed(node) ?? Chain(node, d));
 
@@ -38,7 +38,7 @@ internal static class Calculus
             case Op.Min or Op.Max:
                 return OfExtreme(node.Op, a[0], a[1], d.Apply(a[0]), d.Apply(a[1]));
             case Op.If:
-                return If(a[0], d.Apply(a[1]), d.Apply(a[2]));
+                return If(JustBeyond(a[0], d), d.Apply(a[1]), d.Apply(a[2]));
             case Op.Pick:
                 return Pick(a[0], Array.ConvertAll(a[1..], d.Apply));
             case Op.Sum:
@@ -61,6 +61,17 @@ internal static class Calculus
     // At a tie the one-sided derivative is the extreme of the two changes, which suits states that cannot fall below 0.
     private static Expr OfExtreme(Op op, Expr a, Expr b, Expr da, Expr db) =>
         If(Binary(Op.Equal, a, b), Binary(op, da, db), op == Op.Min ? If(Binary(Op.Less, a, b), da, db) : If(Binary(Op.Less, a, b), db, da));
+
+    // Likewise a condition that is tied, as I > 0 is at I = 0, is decided by the direction.
+    private static Expr JustBeyond(Expr condition, Rewriter d)
+    {
+        if (condition.Op is Op.And or Op.Or or Op.Not && condition.TreeSize < 1000)
+            return condition.With(Array.ConvertAll(condition.Args, part => JustBeyond(part, d)));
+        if (condition.Op is not (Op.Less or Op.LessOrEqual or Op.Equal))
+            return condition;
+        Expr[] changes = Array.ConvertAll(condition.Args, d.Apply);
+        return changes[0].IsZero && changes[1].IsZero ? condition : If(Binary(Op.Equal, condition.Args[0], condition.Args[1]), condition.With(changes), condition);
+    }
 
     private static Expr EndTerm(Expr integral, Expr end, Rewriter d) =>
         d.Apply(end) is { IsZero: false } change ? change * integral.Body.Substitute(integral.Variable, end) : Zero;

@@ -55,7 +55,7 @@ internal sealed class RationalForm(AlgebraBudget budget, Func<Expr, Expr> prepar
     private (BigInteger Constant, List<Expr> Factors) Factored(Polynomial polynomial, Func<Expr, double> valueOf)
     {
         List<Expr> factors = [];
-        foreach (Polynomial factor in PolynomialFactors.Of(polynomial).OrderBy(factor => factor.Terms.Length).ThenByDescending(factor => factor.Terms[0].Exponents, StringComparer.Ordinal))
+        foreach (Polynomial factor in PolynomialFactors.Of(polynomial).OrderBy(factor => factor.Terms.Length).ThenByDescending(factor => string.Join('\uFFFF', factor.Terms.Select(term => term.Exponents)), StringComparer.Ordinal))
         {
             Polynomial turned = factor.Terms.Length > 1 && valueOf(ToExpr(factor)) < 0 ? -factor : factor;
             polynomial = polynomial.DividedBy(turned)!;

@@ -8,6 +8,9 @@ internal sealed record TableOptions(string? ColumnName = null, int? ColumnNumber
 /// <summary>Finds a vector or a matrix of a known size among a table's titles, headers, labels and footers.</summary>
 internal sealed class TableValues(Table table, TableOptions options)
 {
+    // A few rising whole numbers in the first row are as likely to be data.
+    private const int ShortestBareHeader = 6;
+
     private bool ColumnIsChosen => options.ColumnName is not null || options.ColumnNumber is not null;
 
     public double[] Vector(int count)
@@ -24,29 +27,40 @@ internal sealed class TableValues(Table table, TableOptions options)
             rows.RemoveAt(0);
         if (rows.Count != count)
             throw table.Fault($"column {column + 1} has {Phrases.Count(rows.Count, "row")} of values{RowSpan(rows)}, but {count} {(count == 1 ? "is" : "are")} needed");
-        return Numbers(rows, column, 1);
+        return Numbers(rows, [column]);
     }
 
     public double[] Matrix(int rowCount, int columnCount)
     {
         List<TableRow> data = DataRows();
-        int width = data.Max(row => row.Cells.Length), labels = width - columnCount;
         if (ColumnIsChosen && rowCount > 1)
             throw table.Fault("'column' chooses one column, but a matrix is needed");
         List<TableRow> rows = table.Rows.FindAll(row => row.Number >= data[0].Number && row.Number <= data[^1].Number);
+        int width = data.Max(row => row.Cells.Length);
 
-        // Numbers are taken for labels only if they rise as ages or ranks do, and a header of them must show itself.
-        bool headed = rows.Count == rowCount + 1 && (IsTextRow(rows[0], labels) || (Rise(rows[0].Cells.Skip(Math.Max(0, rows[0].Cells.Length - columnCount))) && (labels == 0 || !CellNumber.IsNumber(rows[0][0]) || rows[0].Cells.Length < width)));
-        List<TableRow> body = headed ? rows[1..] : rows;
-        if (body.Count != rowCount || labels < 0 || !Enumerable.Range(0, labels).All(column => IsLabelColumn(body, column)))
+        // Columns of text are labels or notes, wherever they stand. Numbers are taken for labels only in front, and only
+        // if they rise as ages or ranks do.
+        List<TableRow> body = rows.Count == rowCount + 1 && IsHeader(rows[0], width, columnCount) ? rows[1..] : rows;
+        List<int> columns = [.. Enumerable.Range(0, width)];
+        foreach (Predicate<int> isLabel in new Predicate<int>[] { column => IsTextColumn(body, column), column => column == columns[0] && IsLabelColumn(body, column) })
+        {
+            while (columns.Count > columnCount && columns.FindIndex(isLabel) is var at and >= 0)
+                columns.RemoveAt(at);
+        }
+        if (body.Count != rowCount || columns.Count != columnCount)
         {
             int numeric = Enumerable.Range(0, width).Count(column => !IsTextColumn(data, column));
             throw table.Fault(
                 $"the table has {Phrases.Count(rows.Count, "row")}{RowSpan(rows)} and {Phrases.Count(numeric, "column")} of numbers, but {rowCount} by {columnCount} are needed",
                 rows.Count == columnCount && numeric == rowCount ? "Rows belong to the first index. Swap the indices to read the table the other way round." : null);
         }
-        return Numbers(body, labels, columnCount);
+        return Numbers(body, [.. columns]);
     }
+
+    // For a row that holds numbers, but may be a header all the same.
+    private static bool IsHeader(TableRow row, int width, int columnCount) => IsTextRow(row, width - columnCount)
+        || (Rise(row.Cells.Skip(Math.Max(0, row.Cells.Length - columnCount)))
+            && (width == columnCount ? columnCount >= ShortestBareHeader : !CellNumber.IsNumber(row[0]) || row.Cells.Length < width));
 
     private static string RowSpan(List<TableRow> rows) => rows.Count == 0 ? "" : $" ({rows[0].Number} to {rows[^1].Number})";
 
@@ -113,8 +127,9 @@ internal sealed class TableValues(Table table, TableOptions options)
             : throw table.Fault($"the table has {numeric.Length} columns of numbers", "Choose one with column = \"header\" or column = 2.");
     }
 
-    private double[] Numbers(List<TableRow> rows, int firstColumn, int columnCount)
+    private double[] Numbers(List<TableRow> rows, int[] columns)
     {
+        int columnCount = columns.Length;
         double[]? withPoint = Convert('.', out ModelException? pointFault);
         double[]? withComma = options.DecimalMark == '.' ? null : Convert(',', out _);
         if (options.DecimalMark == ',')
@@ -126,9 +141,9 @@ internal sealed class TableValues(Table table, TableOptions options)
         if (differing < 0)
             return withPoint;
         TableRow row = rows[differing / columnCount];
-        string cell = row[firstColumn + differing % columnCount];
+        string cell = row[columns[differing % columnCount]];
         return table.Delimiter != ';' && !cell.Contains(',') ? withPoint : throw table.Fault(
-            $"row {row.Number}, column {firstColumn + differing % columnCount + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
+            $"row {row.Number}, column {columns[differing % columnCount] + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
             "Add decimal = \".\" or decimal = \",\" to file(...).");
 
         double[]? Convert(char mark, out ModelException? fault)
@@ -136,9 +151,9 @@ internal sealed class TableValues(Table table, TableOptions options)
             double[] values = new double[rows.Count * columnCount];
             for (int k = 0; k < values.Length; k++)
             {
-                if (CellNumber.Parse(rows[k / columnCount][firstColumn + k % columnCount], mark) is not { } value)
+                if (CellNumber.Parse(rows[k / columnCount][columns[k % columnCount]], mark) is not { } value)
                 {
-                    fault = BadCell(rows, firstColumn, columnCount, k);
+                    fault = BadCell(rows, columns, k);
                     return null;
                 }
                 values[k] = value;
@@ -149,11 +164,12 @@ internal sealed class TableValues(Table table, TableOptions options)
     }
 
     // A cell that is no number in either notation is the better one to name.
-    private ModelException BadCell(List<TableRow> rows, int firstColumn, int columnCount, int failed)
+    private ModelException BadCell(List<TableRow> rows, int[] columns, int failed)
     {
-        string CellAt(int k) => rows[k / columnCount][firstColumn + k % columnCount];
+        int columnCount = columns.Length;
+        string CellAt(int k) => rows[k / columnCount][columns[k % columnCount]];
         int worst = Enumerable.Range(failed, rows.Count * columnCount - failed).FirstOrDefault(k => !CellNumber.IsNumber(CellAt(k)), failed);
-        string cell = CellAt(worst), where = $"row {rows[worst / columnCount].Number}, column {firstColumn + worst % columnCount + 1}";
+        string cell = CellAt(worst), where = $"row {rows[worst / columnCount].Number}, column {columns[worst % columnCount] + 1}";
         return CellNumber.IsMissing(cell) ? table.Fault($"{where}: the value is missing", "Write 0 if 0 is meant.")
             : CellNumber.IsNumber(cell) ? table.Fault($"{where}: '{cell}' has another decimal mark than the rest")
             : table.Fault($"{where}: '{(cell.Length > 40 ? cell[..40] + "..." : cell)}' is not a number");

@@ -67,7 +67,12 @@ internal static class TextFile
         }
         if (Math.Max(even, odd) > Math.Min(bytes.Length, 4096) / 16 && Math.Max(even, odd) > 4 * Math.Min(even, odd))
             return odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode;
-        return Utf8.IsValid(bytes) ? Encoding.UTF8 : null;
+        if (Utf8.IsValid(bytes))
+            return Encoding.UTF8;
+
+        // Legacy text hardly ever forms valid sequences, so a few stray bytes among many of them are damage to UTF-8.
+        string text = Encoding.UTF8.GetString(bytes);
+        return text.Count(c => c is > '\u007F' and not '\uFFFD') >= 4 * text.Count(c => c == '\uFFFD') ? Encoding.UTF8 : null;
     }
 
     // An accent or a dash before an ASCII letter is also a valid kanji, but Western text has such pairs one at a

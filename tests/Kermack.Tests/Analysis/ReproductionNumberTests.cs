@@ -18,6 +18,10 @@ public class ReproductionNumberTests
     [InlineData("let c = beta*S*integral(s in 0..tau, 2*(tau - s)/tau^2*I(t - s)); S' = mu - c - mu*S; I' = c - gamma*I; init S = 1, I = 1; infected I", "beta/gamma")]
     [InlineData("let c = beta*S*integral(s in 0..inf, exp(-sigma*s)*I(t - s)); S' = mu - c - mu*S; I' = c - gamma*I; init S = 1, I = 1; infected I", "beta/(gamma*sigma)")]
     [InlineData("S' = -beta*S*I; I' = beta*S*I - gamma*I; init S = 0.99, I = 0.01; disease_free S = p; infected I", "beta*p/gamma")]
+    [InlineData("S' = -beta*S*I + gamma*I(t - tau); I' = beta*S*I - gamma*I; R' = gamma*(I - I(t - tau)); init S = N - 1, I = 1, R = 0; infected I", "beta*N/gamma")]
+    [InlineData("S' = mu - beta*S*I - mu*S; I' = beta*S*I - gamma*I - if(I > 0, p*I, 0); init S = 1, I = 1; infected I", "beta/(gamma + p)")]
+    [InlineData("S' = -beta*S*V; I' = beta*S*V - gamma*I; V' = B*I - p*V; init S = N, I = 0, V = 1e5; infected I, V", "B*beta*N/(gamma*p)")]
+    [InlineData("S' = -beta*S*W; I' = beta*S*W - gamma*I; R' = gamma*I; W' = mu*I - p*W; init S = N, I = 0, R = 0, W = 1e5; infected I, W", "beta*mu*N/(gamma*p)")]
     public void SmallModelsGetTheTextbookFormulaAndItsValue(string equations, string formula)
     {
         ReproductionNumber r0 = Analyze(Rates + equations).R0!;
@@ -52,6 +56,8 @@ public class ReproductionNumberTests
     [InlineData("S' = -S*I; V' = -V*I; I' = S*I + V*I - I; init S = 1, V = 1, I = 1; infected I", "disease_free")]
     [InlineData("S' = 1 - S*I - S; I' = 0.1 + S*I - I; init S = 1, I = 1; infected I", "no disease-free equilibrium")]
     [InlineData("S' = 1 - S*sqrt(I) - S; I' = S*sqrt(I) - I; init S = 1, I = 1; infected I", "no finite derivative")]
+    [InlineData("let c = 2*S*I; S' = c(t - 3) - c; I' = c - c(t - 3); init S = 0.99, I = 0.01; infected I", "delayed copy")]
+    [InlineData("S' = 1 - S - 3*S*I; I' = 3*S*I - I - I*J/(I + J); J' = I*J/(I + J) - J; init S = 1, I = 1, J = 1; infected I, J", "I*J/(I + J) divides by zero")]
     [InlineData("x' = -x; init x = 1", "infected")]
     public void WhereThereIsNoR0TheNotesSayWhy(string text, string words)
     {

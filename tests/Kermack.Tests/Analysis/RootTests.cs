@@ -83,6 +83,29 @@ public class RootTests
         }
     }
 
+    [Fact]
+    public void TheArgumentPrincipleFindsNoRootMissingOrRepeatedUnderGammaKernels()
+    {
+        var random = new Random(5);
+        for (int trial = 0; trial < 16; trial++)
+        {
+            (double shape, double rate, double shift, double beta) = (Math.Round(0.6 + 30 * Math.Pow(random.NextDouble(), 2), 2), Math.Round(0.2 + 2 * random.NextDouble(), 2), trial % 2, 1.5 + trial / 8.0);
+            Equilibrium endemic = Analyze($"param c = {shift}, b = {Digits(beta)}; S' = -b*S*I + integral(s in c..inf, gamma_pdf(s - c, {Digits(shape)}, {Digits(rate)})*I(t - s)); "
+                + "I' = b*S*I - I; init S = 0.99, I = 0.01; history I = 0; infected I").Equilibria[1];
+            Complex Determinant(Complex z) => z * z + beta * endemic.State["I"] * (z + 1 - Complex.Exp(-shift * z) * Complex.Pow(1 + z / rate, -shape));
+
+            // The determinant also has the root 0 of the conserved total.
+            double line = endemic.RootsCompleteAbove + 1e-4;
+            Assert.True(line < 0);
+            Assert.Equal(RootsRightOf(line, Determinant) - 1, endemic.Roots.Count(root => root.Real > line));
+            Assert.All(endemic.Roots, root => Assert.InRange(Determinant(root).Magnitude, 0, 1e-6));
+        }
+    }
+
+    [Fact]
+    public void ARateThatJumpsAtAnEquilibriumLeavesItCritical() =>
+        Assert.Equal(Stability.Critical, Analyze("S' = 1 - S - 3*S*I; I' = 3*S*I - I - if(I > 0, 0.1, 0); init S = 1, I = 1; infected I").Equilibria[0].Stability);
+
     // The determinant grows like z^2, so far out it turns once along the right half of a circle.
     private static int RootsRightOf(double line, Func<Complex, Complex> determinant)
     {

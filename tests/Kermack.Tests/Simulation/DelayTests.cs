@@ -57,6 +57,18 @@ public class DelayTests
     public void AKernelOfAnyShapeKeepsItsExponentialSolution(string integral, string transform) =>
         Near(Math.Exp(0.2 * 15), ValueAt($"param r = 0.2; x' = r/({transform})*{integral}; init x = exp(r*t)", 15), 1e-6);
 
+    // In the end all of the pulse has passed through the kernel.
+    [Theory]
+    [InlineData("let u = if(t > 5 and t < 6, 1, 0); x' = integral(s in 0..30, u(t - s))/30", 1)]
+    [InlineData("let u = if(t > 5 and t < 5.1, 10, 0); x' = integral(s in 0..inf, gamma_pdf(s, 400, 4)*u(t - s))", 1)]
+    [InlineData("let u = if(y > 5 and y < 6, 1, 0); x' = integral(s in 0..30, u(t - s))/30", 1)]
+    [InlineData("x' = integral(u in t - 2..t, if(u > 50 and u < 50.5, 1, 0))", 1)]
+    [InlineData("x' = integral(s in 0..20, z(t - s)); history z = if(t > -3.5 and t < -3, 1, 0)", 0.5 * 16.75)]
+    [InlineData("x' = integral(s in 0..1, (1 - s)^-0.5*(1 + z(t - s)))", 600)]
+    [InlineData("x' = integral(s in 4..inf, gamma_pdf(s - 4, 0.3, 2)*(1 + z(t - s)))", 300)]
+    public void JumpsAndSingularitiesUnderAnIntegralAreFollowed(string equations, double total) =>
+        Near(total, ValueAt($"{equations}; y' = 1; z' = 0; init x = 0, y = 0, z = 0", 300), 1e-7);
+
     [Fact]
     public void AnErlangKernelMatchesItsChainOfStages()
     {

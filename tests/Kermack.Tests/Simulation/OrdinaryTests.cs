@@ -125,6 +125,9 @@ public class OrdinaryTests
         Assert.Equal([0, 0.1, 0.2, 0.3, 0.35], Simulate(Parse("x' = 1; init x = 0"), new SimulationOptions { To = 0.35, Every = 0.1 }).Select(row => row.Time));
 
     [Fact]
+    public void ASpanOfNoLengthHasOneRow() => Assert.Equal(3, Simulate(Parse("x' = 1; init x = 3"), new SimulationOptions { To = 0 }).Single()["x"]);
+
+    [Fact]
     public void AModelWithoutASpanRunsUntilItsEpidemicIsOver() =>
         Assert.InRange(Simulate(Parse("S' = -0.3*S*I; I' = 0.3*S*I - 0.1*I; init S = 0.999, I = 0.001"), new SimulationOptions()).Last().Time, 100, 500);
 

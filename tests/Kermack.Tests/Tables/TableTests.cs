@@ -13,6 +13,7 @@ public class TableTests
     [InlineData(",0,5\n0,1.5,2\n5,0.25,4000")]
     [InlineData("age,0-4,5+\n0-4, 1.5 , 2,,\n5+,0.25,\"4,000\",,")]
     [InlineData("Contacts per day\n\nage;a;b\nx;1,5;2\n;;\ny;0,25;4.000\n\nSource: a survey")]
+    [InlineData("a,group,b,note\n1.5,young,2,checked\n0.25,old,4000,")]
     [InlineData("sep=|\n1.5|2\n0.25|4000")]
     [InlineData("1.5\t2\n0.25\t4 000")]
     public void AMatrixIsFoundAmongTitlesHeadersAndLabels(string text) => Assert.Equal([1.5, 2, 0.25, 4000], Values(text).Matrix(2, 2));

@@ -27,6 +27,12 @@ public class TextFileTests
     }
 
     [Fact]
+    public void AStrayByteDoesNotChangeTheRestOfAUtf8File() => Assert.Equal(Japanese + "\uFFFD", TextFile.Decode("file", [.. Encoding.UTF8.GetBytes(Japanese), 0xE9]).Text);
+
+    [Fact]
+    public void AnEmptyFileIsRefused() => Assert.Contains("empty", Assert.Throws<ModelException>(() => Model.Parse("# nothing\n")).Message);
+
+    [Fact]
     public void ABinaryFileIsRefused() => Assert.Contains("not a text file", Assert.Throws<ModelException>(() => TextFile.Decode("file", [0x50, 0x4B, 3, 4, 0, 0, 0, 0, 0x99])).Message);
 
     [Fact]
