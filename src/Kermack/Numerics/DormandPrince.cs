@@ -41,6 +41,34 @@ internal sealed class DormandPrince(Flow flow, ErrorScale scale, int size)
         return error;
     }
 
+    /// <summary>
+    /// Makes the dense output a quintic, by matching the slope at two more points. The quartic's error has terms that the
+    /// error estimate does not see, and can be tens of times the tolerance.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void RaiseDenseOrder(Step step)
+    {
+        // The correction is w (even + odd (theta - 1/2)) with w = theta^2 (1 - theta)^2; these are its two slopes at A.
+        const double A = 0.15, B = 1 - A, EvenSlope = 2 * A * B * (B - A), OddSlope = EvenSlope * (A - 0.5) + A * A * B * B;
+        step.Interpolate(A, previous);
+        flow.Evaluate(step.Time + A * step.Length, previous, slope2);
+        step.Interpolate(B, previous);
+        flow.Evaluate(step.Time + B * step.Length, previous, slope3);
+        if (double.IsNaN(scale.Norm(slope2, step) + scale.Norm(slope3, step)))
+            return;
+
+        Span<Vector<double>> early = slope2.AsSpan().Lanes(), late = slope3.AsSpan().Lanes();
+        Span<Vector<double>> c1 = step.Row(1).Lanes(), c2 = step.Row(2).Lanes(), c3 = step.Row(3).Lanes(), c4 = step.Row(4).Lanes(), c5 = step.Row(5).Lanes();
+        for (int i = 0; i < early.Length; i++)
+        {
+            Vector<double> atA = step.Length * early[i] - (c1[i] + A * (2 * c2[i] + A * (3 * c3[i] + 4 * A * c4[i])));
+            Vector<double> atB = step.Length * late[i] - (c1[i] + B * (2 * c2[i] + B * (3 * c3[i] + 4 * B * c4[i])));
+            Vector<double> odd = (atA + atB) * (0.5 / OddSlope), constant = (atA - atB) * (0.5 / EvenSlope) - 0.5 * odd;
+            (c2[i], c3[i], c4[i], c5[i]) = (c2[i] + constant, c3[i] + odd - 2 * constant, c4[i] + constant - 2 * odd, odd);
+        }
+        flow.Propose(step);
+    }
+
     /// <summary>The step's length times the fastest rate, from the last two stages, which share a time. Stability ends near 3.3.</summary>
     public double Stiffness(Step step)
     {

@@ -125,7 +125,9 @@ internal sealed class Quadrature
         int worst = 0;
         for (int i = 0; i < count; i++)
         {
-            double own = Math.Abs(panels[i].Kronrod - panels[i].Gauss);
+            // A panel that was given as a sliver is as exact as the rounding of its ends allows.
+            bool sliver = panels[i].Streak == 0 && panels[i].High - panels[i].Low < 1e-10 * Math.Abs(panels[i].High);
+            double own = sliver ? 0 : Math.Abs(panels[i].Kronrod - panels[i].Gauss);
             (value, mass, error) = (value + panels[i].Kronrod, mass + panels[i].Mass, error + own);
             if (own > largest)
                 (worst, largest) = (i, own);
@@ -157,6 +159,7 @@ internal sealed class Quadrature
         int side = Math.Abs(lower.Kronrod - lower.Gauss) > Math.Abs(upper.Kronrod - upper.Gauss) ? -1 : 1;
         ref Panel heir = ref side < 0 ? ref lower : ref upper;
         heir.Shed = side < 0 ? upper.Kronrod : lower.Kronrod;
+        lower.Streak = upper.Streak = -side;
         heir.Streak = side * parent.Streak > 0 ? parent.Streak + side : side;
         double ratio = heir.Shed / parent.Shed;
         heir.Remainder = heir.Shed * ratio / (1 - ratio);

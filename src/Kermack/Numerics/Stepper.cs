@@ -39,8 +39,10 @@ internal sealed class Stepper(Flow flow, ErrorScale scale, int size, double eval
     }
 
     /// <summary>Notes an accepted step. <paramref name="wasFree"/> says that no breakpoint cut it short.</summary>
-    public void Accept(Step step, double remaining, bool wasFree)
+    public void Accept(Step step, double remaining, bool wasFree, bool willBeRead)
     {
+        if (willBeRead && !IsStiff)
+            explicitMethod.RaiseDenseOrder(step);
         smooth = wasFree;
         StiffSteps += IsStiff ? 1 : 0;
         if (sinceCheck++ == 0)

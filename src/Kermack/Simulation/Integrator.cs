@@ -19,7 +19,7 @@ internal sealed class Integrator
     private readonly MovingDelays? moving;
     private readonly Action<string>? warn;
     private readonly long reviewInterval;
-    private double length, lastError, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
+    private double length, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
     private int idleSwitches;
     private bool warnedOfUnderflow, warnedOfIntegral, started;
 
@@ -57,7 +57,7 @@ internal sealed class Integrator
     public void Sample(double time, Span<double> state)
     {
         while (step.Time < time && step.Time < end)
-            Advance();
+            Advance(time);
         if (time >= step.Time)
         {
             step.Start.AsSpan(0, state.Length).CopyTo(state);
@@ -66,21 +66,18 @@ internal sealed class Integrator
         step.Interpolate((time - lastStart) / lastLength, state);
     }
 
-    public void Advance()
+    /// <summary>Takes one step. <paramref name="nextRead"/> is the next time at which the caller will want the solution.</summary>
+    public void Advance(double nextRead = double.NegativeInfinity)
     {
         Cancellation.ThrowIfCancellationRequested();
         if (!started)
             Start();
         (double error, double stop, bool wasFree) = TakeStep();
-
-        // An estimate that drops suddenly is more likely passing through zero than a sign that longer steps will do.
-        lastError = wasFree ? Math.Max(error, 0.3 * lastError) : error;
-        double time = step.Time + step.Length, factor = stepper.Factor(lastError);
-        lastError = lastError > 0.02 ? lastError : 0;
+        double time = step.Time + step.Length, factor = stepper.Factor(error);
         length = wasFree ? step.Length * factor : Math.Max(length, step.Length * factor);
         (lastStart, lastLength) = (step.Time, step.Length);
         floors.AfterAccept(step);
-        stepper.Accept(step, end - time, wasFree);
+        stepper.Accept(step, end - time, wasFree, willBeRead: nextRead < time || Flow.History is not null || Flow.Switches is not null);
 
         (double Before, double After)? change = Flow.Switches?.Locate(step, Flow);
         if (change is { } bracket)

@@ -11,13 +11,13 @@ public class StepperTests
         Assert.InRange(Math.Log2(Errors(stiff, length).AtEnd / Errors(stiff, length / 2).AtEnd), order - 0.25, order + 0.25);
 
     [Theory]
-    [InlineData(false, 0.02, 5)]
-    [InlineData(true, 0.05, 6)]
-    public void TheErrorInsideAStepFallsWithTheOrderOfItsEstimateAndStaysNearIt(bool stiff, double length, int order)
+    [InlineData(false, 0.02)]
+    [InlineData(true, 0.05)]
+    public void TheErrorInsideAStepIsOfOrderSixAndWithinItsEstimate(bool stiff, double length)
     {
         (_, double inside, double estimate) = Errors(stiff, length);
-        Assert.InRange(Math.Log2(inside / Errors(stiff, length / 2).Inside), order - 0.25, order + 0.25);
-        Assert.InRange(inside / estimate, 0.05, 3);
+        Assert.InRange(Math.Log2(inside / Errors(stiff, length / 2).Inside), 5.75, 6.25);
+        Assert.InRange(inside / estimate, 0, 1);
     }
 
     [Theory]
@@ -49,6 +49,8 @@ public class StepperTests
         {
             double norm = stiff ? radau.Try(step, false) : explicitMethod.Try(step);
             Assert.True(double.IsFinite(norm));
+            if (!stiff)
+                explicitMethod.RaiseDenseOrder(step);
             step.Interpolate(0.3, middle);
             if (k == 0)
                 (inside, estimate) = (Distance(middle, 0.3 * length), 1e-14 * norm);
