@@ -94,8 +94,8 @@ internal sealed class AnalysisText
     private void Equilibria()
     {
         text.Append(result.EquilibriaAreComplete ? "\nEquilibria (no isolated one is missing)\n" : "\nEquilibria (found by search; there may be others)\n");
-        foreach ((string total, double value) in result.ConservedTotals.Take(MostListed))
-            Paragraph("  Conserved: ", $"{total} = {Phrases.Number(value)}");
+        foreach (string total in result.ConservedTotals.Keys.Take(MostListed))
+            Paragraph("  Conserved: ", $"{total} = {Phrases.Number(result.ConservedTotals[total])}");
         More(result.ConservedTotals.Count - MostListed);
         if (result.Equilibria.Count == 0)
             text.Append("  none\n");
@@ -104,21 +104,32 @@ internal sealed class AnalysisText
         {
             text.Append($"  {Words.For(equilibrium.Type)}, {Words.For(equilibrium.Stability)}\n");
             State(equilibrium.State);
-            string[] roots = [.. equilibrium.Roots.Where(root => root.Imaginary >= 0 && root.Real >= Math.Min(0, equilibrium.RootsCompleteAbove)).Take(MostRoots + 1).Select(root => Root(root).Replace(' ', '\u00A0'))];
-            bool all = double.IsNegativeInfinity(equilibrium.RootsCompleteAbove) && roots.Length <= MostRoots;
-            if (roots.Length > 0)
-                Paragraph(all ? "    Roots: " : "    Rightmost roots: ", string.Join(", ", roots.Take(MostRoots)));
-            else if (double.IsFinite(equilibrium.RootsCompleteAbove))
-                text.Append($"    No root has a real part above {Phrases.Number(equilibrium.RootsCompleteAbove, 3)}.\n");
+            Roots(equilibrium);
         }
         More(result.Equilibria.Count - MostEquilibria);
+    }
+
+    // Left of the line that the search reached, the list may have gaps.
+    private void Roots(Equilibrium equilibrium)
+    {
+        List<string> roots = [];
+        foreach (Complex root in equilibrium.Roots)
+        {
+            if (root.Imaginary >= 0 && root.Real >= Math.Min(0, equilibrium.RootsCompleteAbove))
+                roots.Add(Root(root).Replace(' ', '\u00A0'));
+        }
+        bool all = double.IsNegativeInfinity(equilibrium.RootsCompleteAbove) && roots.Count <= MostRoots;
+        if (roots.Count > 0)
+            Paragraph(all ? "    Roots: " : "    Rightmost roots: ", string.Join(", ", roots.Take(MostRoots)));
+        else if (double.IsFinite(equilibrium.RootsCompleteAbove))
+            text.Append($"    No root has a real part above {Phrases.Number(equilibrium.RootsCompleteAbove, 3)}.\n");
     }
 
     private void State(IReadOnlyDictionary<string, double> state)
     {
         if (state.Count <= MostStates)
         {
-            Paragraph("    ", string.Join(", ", state.Select(entry => $"{entry.Key}\u00A0=\u00A0{Phrases.Number(entry.Value)}")));
+            Paragraph("    ", string.Join(", ", state.Keys.Select(name => $"{name}\u00A0=\u00A0{Phrases.Number(state[name])}")));
             return;
         }
         List<IGrouping<string, double>> classes = [.. state.GroupBy(entry => ClassOf(entry.Key), entry => entry.Value)];

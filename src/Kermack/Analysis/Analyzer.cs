@@ -14,6 +14,7 @@ internal sealed class Analyzer
     private readonly SteadyProblem problem;
     private readonly LocalStability stability;
     private bool metContinuum;
+    private Stability diseaseFreeStability = Stability.Critical;
 
     private Analyzer(CheckedModel model, CancellationToken cancellation)
     {
@@ -43,11 +44,8 @@ internal sealed class Analyzer
         (List<Equilibrium> equilibria, bool complete) = problem.States.Length == 0 ? ([], true) : Equilibria(diseaseFree);
         ReproductionNumber? r0 = pendingR0();
         findings.Add(aboutR0);
-        if (r0 is not null && equilibria.Find(equilibrium => equilibrium.State.Values.SequenceEqual(r0.DiseaseFreeState.Values)) is { } reference
-            && reference.Stability == (r0.Value > 1 + 1e-9 ? Stability.Stable : r0.Value < 1 - 1e-9 ? Stability.Unstable : null))
-        {
+        if ((r0?.Value > 1 + 1e-9 && diseaseFreeStability == Stability.Stable) || (r0?.Value < 1 - 1e-9 && diseaseFreeStability == Stability.Unstable))
             findings.Request("R0 and the stability of the disease-free state disagree. The uninfected classes may be unstable by themselves; if not, check the terms taken as new infections.");
-        }
 
         OrderedDictionary<string, double> totals = [];
         foreach (Total total in conservation.Totals)
@@ -106,6 +104,7 @@ internal sealed class Analyzer
         foreach (SteadyState state in found.OrderBy(state => Model.Infected.Sum(k => state.Values[k])).ThenBy(state => state.Values.Count(value => value > 0)).ThenBy(state => Vectors.Sum(state.Values)))
         {
             Spectrum spectrum = stability.SpectrumAt(state);
+            diseaseFreeStability = state == reference ? spectrum.Stability : diseaseFreeStability;
             if (state != reference && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0)) && Settling.IsInContinuum(problem, state.Values))
             {
                 metContinuum = true;

@@ -44,12 +44,12 @@ internal sealed class Conservation
 
     public bool HoldsAnyInTransit => steady.Autonomous.Have(Traits.Past) && Laws.Exists(HasTransit);
 
-    /// <summary>A basis of the conserved sums of these states, when all others are zero.</summary>
+    /// <summary>A basis of the conserved sums of these states, which are given in rising order, when all others are zero.</summary>
     public List<double[]> LawsAmong(int[] states)
     {
         bool[] isZero = new bool[steady.Size];
-        Array.Fill(isZero, true);
-        Array.ForEach(states, state => isZero[state] = false);
+        for (int state = 0; state < isZero.Length; state++)
+            isZero[state] = Array.BinarySearch(states, state) < 0;
         var interpreter = new Interpreter();
         var expansion = new Expansion(interpreter, isZero);
         Dictionary<long, Column> columns = [];
@@ -203,24 +203,8 @@ internal sealed class Conservation
             if (law[state] != 0)
                 (value, held, size) = (value + law[state] * steady.Model.StartValues[state], held + law[state] * inTransit[state], size + Math.Abs(law[state] * steady.Model.StartValues[state]));
         }
-        return new Total(law, Math.Abs(value + held) <= 1e-12 * size ? 0 : value + held, () => Math.Abs(held) > 1e-12 * size ? null : StartSums.Weighted(steady.Model, law));
+        return new Total(law, Math.Abs(value + held) <= 1e-12 * size ? 0 : value + held, () => Math.Abs(held) > 1e-12 * size ? null : ScalarForms.SumAtStart(steady.Model, law));
     }
 
     private sealed record Column(List<int> States, List<double> Coefficients);
-}
-
-/// <summary>Sums of start values in terms of the parameters, for formulas.</summary>
-internal static class StartSums
-{
-    /// <summary>Null unless the weights are whole, because others may hide a parameter.</summary>
-    public static Expr? Weighted(CheckedModel model, double[] weights) => Array.TrueForAll(weights, double.IsInteger)
-        ? Expr.Add(Enumerable.Range(0, weights.Length).Where(state => weights[state] != 0).Select(state => Expr.Number(weights[state]) * Of(model, model.Starts, state)))
-        : null;
-
-    public static Expr Of(CheckedModel model, ElementFormulas formulas, int state) => Rewriter.Rewrite(SteadyModel.Scalar(formulas, state, new AlgebraBudget(20_000)), (node, rewriter) => node.Op switch
-    {
-        Op.State => Of(model, model.Starts, node.Symbol.Offset + new Interpreter().ElementOf(node)),
-        Op.Time => Expr.Number(model.StartTime),
-        _ => rewriter.Descend(node),
-    });
 }

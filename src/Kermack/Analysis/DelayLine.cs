@@ -27,8 +27,9 @@ internal sealed class DelayLine
         while (ends[^1] < end)
             ends.Add(Math.Min(end, 4 * ends[^1]));
         edges = [.. ends];
-        degrees = [.. ends.Skip(1).Select((_, element) => element == 0 ? degree : Math.Max(2, (degree + 1) / 2))];
-        Size = degrees.Sum();
+        degrees = new int[ends.Count - 1];
+        for (int element = 0; element < degrees.Length; element++)
+            Size += degrees[element] = element == 0 ? degree : Math.Max(2, (degree + 1) / 2);
         readouts = [.. channels.Select(channel => Readout(channel.Measure))];
     }
 

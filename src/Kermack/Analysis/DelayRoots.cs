@@ -18,7 +18,7 @@ internal sealed class DelayRoots
     private readonly double span;
     private readonly int leastDegree;
     private List<DelayLine> lines = [];
-    private List<Complex> candidates = [];
+    private readonly List<Complex> candidates = [];
 
     public DelayRoots(Linearisation linear, CancellationToken cancellation)
     {
@@ -52,7 +52,7 @@ internal sealed class DelayRoots
     // Moves the left side past the root of this rank, or further and further left until there is one.
     private void Extend(int rank, int mostSize)
     {
-        for (int attempt = 0; attempt < 8 && candidates.Count(root => root.Real > CompleteAbove) < rank; attempt++)
+        for (int attempt = 0; attempt < 8 && !(candidates.Count >= rank && candidates[rank - 1].Real > CompleteAbove); attempt++)
         {
             double reached = Math.Min(0, CompleteAbove);
             double left = candidates.Count >= rank ? candidates[rank - 1].Real - 0.02 * Math.Abs(candidates[rank - 1].Real) - 1e-9 / span : reached - Math.ScaleB(1, attempt) / span;
@@ -104,7 +104,12 @@ internal sealed class DelayRoots
             lines[k].WriteTo(matrix, offset);
         Complex[] values = Eigenvalues.Of(matrix, cancellation);
         Array.Sort(values, (a, b) => b.Real.CompareTo(a.Real));
-        candidates = [.. values.Where(z => z.Imaginary >= 0 && Converges(z.Real, z.Magnitude, 1e-4) && ErrorAt(z) <= Trustworthy).Take(MostListed + 1)];
+        candidates.Clear();
+        foreach (Complex z in values)
+        {
+            if (candidates.Count <= MostListed && z.Imaginary >= 0 && Converges(z.Real, z.Magnitude, 1e-4) && ErrorAt(z) <= Trustworthy)
+                candidates.Add(z);
+        }
     }
 
     private List<Complex> Refined()
@@ -123,12 +128,18 @@ internal sealed class DelayRoots
                 CompleteAbove = Math.Max(CompleteAbove, guess.Real);
                 break;
             }
-            // A short delay makes the matrix large, and its eigenvalues less exact than its lines.
-            Complex? root = error <= Exact && linear.Size > 50 && guess.Magnitude * span > 1e-6 ? guess : linear.Refine(guess, Vectors.MaxAbs(linear.Instant.Values) + linear.Channels.Max(channel => Vectors.MaxAbs(channel.Effect)));
+            // Refining is costly in a large system, and needless unless a short delay has put large entries in the matrix.
+            Complex? root = error <= Exact && linear.Size > 50 && guess.Magnitude * span > 1e-6 ? guess : linear.Refine(guess);
             if (root is { } found && (found - guess).Magnitude <= reach && IsKnownAt(found.Real, found.Magnitude) && !IsRepeat(found, guess, roots))
-                roots.AddRange(guess.Imaginary == 0 ? [found] : [found, Complex.Conjugate(found)]);
+            {
+                roots.Add(found);
+                if (guess.Imaginary != 0)
+                    roots.Add(Complex.Conjugate(found));
+            }
             else if (guess.Real > CompleteAbove)
+            {
                 CompleteAbove = guess.Real + 1e-6 * guess.Magnitude;
+            }
         }
         return roots;
     }

@@ -129,7 +129,7 @@ internal sealed class DiseaseFree
     private double[] WithPins(double[] start)
     {
         int[] states = Problem.States, equations = Problem.IndependentEquations(states);
-        List<Total> pins = [.. pinned.Select(state => new Total(Unit(state), start[state], () => StartSums.Of(Model, Model.DiseaseFree, state)))];
+        List<Total> pins = [.. pinned.Select(state => new Total(Unit(state), start[state], () => ScalarForms.AtStart(Model, Model.DiseaseFree, state)))];
         Matrix jacobian = whole.Balance.Field.Slopes(FaceSearch.Typical(start).Select((value, state) => Steady.IsInfected[state] ? 0 : value).ToArray(), [.. Enumerable.Range(0, Steady.Size)]).Transposed();
         foreach (List<Total> others in new[] { Problem.Totals, [] })
         {
@@ -158,7 +158,7 @@ internal sealed class DiseaseFree
     private Total TotalAt(double[] law, double[] start) =>
         new(law, whole.Balance.Sides(law, 0, whole.Balance.Field.At(start)) is var (gain, loss) ? gain - loss : 0, () => Written(law));
 
-    private Expr? Written(double[] law) => Array.Exists(pinned, state => law[state] != 0) ? null : StartSums.Weighted(Model, Array.ConvertAll(destinations, state => state < 0 ? 0 : law[state]));
+    private Expr? Written(double[] law) => Array.Exists(pinned, state => law[state] != 0) ? null : ScalarForms.SumAtStart(Model, Array.ConvertAll(destinations, state => state < 0 ? 0 : law[state]));
 
     private double[] MovedStart()
     {

@@ -31,15 +31,15 @@ internal sealed class Elimination
                 return Expr.Number(interpreter.Evaluate(part));
             return part.Op != Op.State ? throw new AlgebraTooHardException() : form.Atoms.Contains(part) ? part : Expr.Zero;
         });
-        form.Atoms.AddRange(problem.States.Select(state => Read(problem.Steady.Model, state)));
+        form.Atoms.AddRange(problem.States.Select(state => ScalarForms.Read(problem.Steady.Model, state)));
 
         var rates = new ElementFormulas(problem.Steady.Steady, problem.Steady.Size);
         var stocks = new ElementFormulas(problem.Balance.Stocks, problem.Steady.Size);
-        List<Rational> equations = [.. problem.IndependentEquations(problem.States).Select(state => form.From(SteadyModel.Scalar(rates, state, budget)))];
+        List<Rational> equations = [.. problem.IndependentEquations(problem.States).Select(state => form.From(ScalarForms.Of(rates, state, budget)))];
         foreach (Total total in problem.Totals)
         {
             equations.Add(Enumerable.Range(0, total.Weights.Length).Where(state => total.Weights[state] != 0)
-                .Aggregate(Rational.Of(budget, -total.Value), (sum, state) => sum + Rational.Of(budget, total.Weights[state], slack: 1e-13) * form.From(SteadyModel.Scalar(stocks, state, budget))));
+                .Aggregate(Rational.Of(budget, -total.Value), (sum, state) => sum + Rational.Of(budget, total.Weights[state], slack: 1e-13) * form.From(ScalarForms.Of(stocks, state, budget))));
         }
         ChooseSigns(equations.ConvertAll(equation => equation.Numerator), equations.ConvertAll(equation => equation.Denominator), [], 0);
     }
@@ -66,12 +66,6 @@ internal sealed class Elimination
         {
             return null;
         }
-    }
-
-    public static Expr Read(CheckedModel model, int state)
-    {
-        Symbol symbol = model.SymbolOf(state);
-        return Expr.Read(Op.State, symbol, Array.ConvertAll(symbol.SubscriptsOf(state - symbol.Offset), k => Expr.Number(k)));
     }
 
     private static double[] InDoubles(Fraction[] solution, SteadyProblem problem)
@@ -139,9 +133,12 @@ internal sealed class Elimination
             reduced.Add(factors[0]);
         }
         known.RemoveAll(factor => factor.IsDefinite);
-        if (reduced.Count == 0)
-            return [unknowns.Count > 0 ? null : [.. Enumerable.Repeat(Fraction.Zero, count)]];
-        return Eliminate(reduced, known, unknowns);
+        if (reduced.Count > 0)
+            return Eliminate(reduced, known, unknowns);
+        var origin = new Fraction[count];
+        for (int k = 0; k < count; k++)
+            origin[k] = Fraction.Zero;
+        return [unknowns.Count > 0 ? null : origin];
     }
 
     private List<Fraction[]?> Eliminate(List<Polynomial> equations, List<Polynomial> excluded, List<int> unknowns)
@@ -173,12 +170,15 @@ internal sealed class Elimination
     {
         int degree = pivot.DegreeIn(x);
         budget.Spend(degree == 1 ? 0 : 200L * degree * degree);
-        return PositiveRoots.Of([.. Enumerable.Range(0, degree + 1).Select(power => ValueOf(pivot.Coefficient(x, power), point))]).Select(root =>
+        List<Fraction> coefficients = [];
+        for (int power = 0; power <= degree; power++)
+            coefficients.Add(ValueOf(pivot.Coefficient(x, power), point));
+        foreach (Fraction root in PositiveRoots.Of(coefficients))
         {
-            Fraction[] extended = [.. point];
+            var extended = (Fraction[])point.Clone();
             extended[x] = root;
-            return extended;
-        });
+            yield return extended;
+        }
     }
 
     // Low degree first, then the substitution that makes the other equations grow least.

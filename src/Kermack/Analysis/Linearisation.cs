@@ -1,8 +1,5 @@
 using System.Numerics;
-using Kermack.Compilation;
-using Kermack.Models;
 using Kermack.Numerics;
-using Kermack.Symbolic;
 
 namespace Kermack.Analysis;
 
@@ -47,8 +44,9 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
     /// Newton's method on the characteristic matrix, by inverse iteration (Ruhe 1973). Null if it does not settle.
     /// A complex matrix is solved as a real one of twice the size.
     /// </summary>
-    public Complex? Refine(Complex root, double scale)
+    public Complex? Refine(Complex root)
     {
+        double scale = Vectors.MaxAbs(Instant.Values) + Channels.Max(channel => Vectors.MaxAbs(channel.Effect));
         int parts = root.Imaginary == 0 ? 1 : 2;
         double[] vector = [.. Enumerable.Range(0, parts * Size).Select(k => 1 + 0.5 * Math.Sin(k + 1))];
         double last = double.PositiveInfinity;
@@ -120,73 +118,5 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
             }
         }
         return (value, slope);
-    }
-}
-
-/// <summary>Compiles the directional derivative of the equations once, with a direction of its own for each read of the past.</summary>
-internal sealed class Lineariser
-{
-    private readonly int size;
-    private readonly List<Formula> reads = [];
-    private readonly Frame frame;
-    private int inputCount;
-
-    public Lineariser(SteadyModel steady)
-    {
-        inputCount = size = steady.Size;
-        static Expr? Instant(Expr node) => node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null;
-        Rewriter instant = Calculus.Tangent(Instant);
-        Rewriter tangent = Calculus.Tangent(node => node.Op == Op.Past || (node.Op == Op.Integral && node.Has(Traits.Past)) ? Seed(node) + instant.Apply(node) : Instant(node));
-        frame = new Frame(Kernel.Compile(steady.Autonomous.Map(rate => tangent.Apply(rate).WithoutDelays())));
-    }
-
-    public Linearisation At(double[] x)
-    {
-        double[] inputs = new double[inputCount];
-        double[] Effect(int input)
-        {
-            double[] effect = new double[size];
-            inputs[input] = 1;
-            frame.Run(0, x, inputs, effect);
-            inputs[input] = 0;
-            return effect;
-        }
-        var columns = new Matrix(size, size);
-        for (int state = 0; state < size; state++)
-            Effect(state).CopyTo(columns.Row(state));
-
-        List<Channel> channels = [];
-        Dictionary<Atom, Channel> points = [];
-        var interpreter = new Interpreter { States = (state, _) => x[state], Time = 0 };
-        foreach (Formula read in reads)
-        {
-            interpreter.ForEach(read.Indices, () =>
-            {
-                double[] effect = Effect(read.Target.Offset + read.ElementAt(interpreter));
-                if (Vectors.MaxAbs(effect) == 0)
-                    return;
-                if (read.Value.Op == Op.Integral)
-                {
-                    var sampler = new KernelSampler(read.Value.Substitute(read.Indices, Array.ConvertAll(read.Indices, index => Expr.Number(interpreter.ValueOf(index)))), x);
-                    channels.AddRange(sampler.States.Select(state => new Channel(state, new LagMeasure(frequency => sampler.Sample(state, frequency)), effect)));
-                    return;
-                }
-                (int state, double lag) = (read.Value.Symbol.Offset + interpreter.ElementOf(read.Value), -interpreter.Evaluate(read.Value.When));
-                if (lag == 0)
-                    Vectors.AddScaled(columns.Row(state), 1, effect);
-                else if (points.TryGetValue(new Atom(lag, state), out Channel? same))
-                    Vectors.AddScaled(same.Effect, 1, effect);
-                else
-                    channels.Add(points[new Atom(lag, state)] = new Channel(state, new LagMeasure(lag), effect));
-            });
-        }
-        return new Linearisation(columns.Transposed(), channels);
-    }
-
-    private Expr Seed(Expr node)
-    {
-        reads.Add(Formula.Tabulate("past", node, inputCount));
-        inputCount += reads[^1].Target.Size;
-        return reads[^1].Read(Op.Input);
     }
 }

@@ -20,9 +20,9 @@ internal sealed class R0Formula
         interpreter = new Interpreter { States = (state, _) => diseaseFree.State![state] };
         form = new RationalForm(budget, Prepare);
         form.Atoms.AddRange(Model.Parameters.Where(symbol => symbol.Size <= 16).SelectMany(symbol => Enumerable.Range(0, symbol.Size)
-            .Select(element => Expr.Read(Op.Parameter, symbol, Array.ConvertAll(symbol.SubscriptsOf(element), k => Expr.Number(k))))).Take(200));
+            .Select(element => ScalarForms.Read(Op.Parameter, symbol, element))).Take(200));
         foreach (int state in Model.Infected)
-            solved[Elimination.Read(Model, state)] = Expr.Zero;
+            solved[ScalarForms.Read(Model, state)] = Expr.Zero;
         SolveDiseaseFree(diseaseFree.Problem);
     }
 
@@ -73,8 +73,8 @@ internal sealed class R0Formula
     private void SolveDiseaseFree(SteadyProblem problem)
     {
         var rates = new ElementFormulas(Model.Equations.Map(steady.AtRest), steady.Size);
-        List<Expr> unknowns = [.. problem.States.Select(state => Elimination.Read(Model, state))];
-        List<Expr> equations = [.. problem.IndependentEquations(problem.States).Select(state => SteadyModel.Scalar(rates, state, budget))];
+        List<Expr> unknowns = [.. problem.States.Select(state => ScalarForms.Read(Model, state))];
+        List<Expr> equations = [.. problem.IndependentEquations(problem.States).Select(state => ScalarForms.Of(rates, state, budget))];
         foreach (Total total in problem.Totals)
         {
             if (total.Written() is { } value)
@@ -115,8 +115,8 @@ internal sealed class R0Formula
     {
         Rational[][] Jacobian(Formula[] formulas) => Array.ConvertAll(infected, row =>
         {
-            Expr rate = SteadyModel.Scalar(new ElementFormulas(formulas, steady.Size), row, budget);
-            return Array.ConvertAll(infected, column => form.From(Factoring.Create().Apply(WithSolved(rate.Derivative(Elimination.Read(Model, column))))));
+            Expr rate = ScalarForms.Of(new ElementFormulas(formulas, steady.Size), row, budget);
+            return Array.ConvertAll(infected, column => form.From(Factoring.Create().Apply(WithSolved(rate.Derivative(ScalarForms.Read(Model, column))))));
         });
         Rational[][] f = Jacobian(terms.Infections), v = Jacobian(terms.Others.Map(value => -value));
         for (int k = 0; k < infected.Length; k++)

@@ -39,6 +39,6 @@ internal sealed record SteadyProblem(SteadyModel Steady, Balance Balance, int[] 
         var echelon = new Echelon();
         foreach (double[] law in Laws)
             echelon.TryAdd(law, states);
-        return [.. states.Except(echelon.Pivots)];
+        return Array.FindAll(states, state => !echelon.Pivots.Contains(state));
     }
 }

@@ -20,11 +20,18 @@ internal static class PositiveRoots
         coefficients = coefficients[coefficients.FindIndex(value => !value.IsZero)..];
         if (coefficients.Count <= 2)
             return coefficients.Count == 2 && -coefficients[0] / coefficients[1] is { IsPositive: true } root ? [root] : [];
-        BigInteger common = coefficients.Aggregate(BigInteger.One, (multiple, value) => multiple / BigInteger.GreatestCommonDivisor(multiple, value.Denominator) * value.Denominator);
-        BigInteger[] whole = [.. coefficients.Select(value => value.Numerator * (common / value.Denominator))];
+        BigInteger common = 1;
+        foreach (Fraction value in coefficients)
+            common *= value.Denominator / BigInteger.GreatestCommonDivisor(common, value.Denominator);
+        var whole = new BigInteger[coefficients.Count];
+        long largest = 0;
+        for (int k = 0; k < whole.Length; k++)
+        {
+            whole[k] = coefficients[k].Numerator * (common / coefficients[k].Denominator);
+            largest = Math.Max(largest, whole[k].GetBitLength());
+        }
 
         // By Cauchy's bound all roots lie between 2^-below and 2^above. They are sought as multiples of 2^-scale.
-        long largest = whole.Max(value => value.GetBitLength());
         int above = (int)(largest - whole[^1].GetBitLength()) + 3, scale = Bits + (int)(largest - whole[0].GetBitLength()) + 3;
         return Within(whole, scale, BigInteger.One << (scale + above)).ConvertAll(value => new Fraction(value, BigInteger.One << scale));
     }
@@ -34,9 +41,14 @@ internal static class PositiveRoots
         List<BigInteger> roots = [];
         if (p.Length < 2)
             return roots;
+        var derivative = new BigInteger[p.Length - 1];
+        for (int k = 1; k < p.Length; k++)
+            derivative[k - 1] = k * p[k];
+        List<BigInteger> turns = Within(derivative, scale, bound);
+        turns.Add(bound);
         BigInteger low = 1;
         int lowSign = ValueAt(p, scale, low).Sign;
-        foreach (BigInteger high in (List<BigInteger>)[.. Within([.. p.Skip(1).Select((value, k) => value * (k + 1))], scale, bound), bound])
+        foreach (BigInteger high in turns)
         {
             BigInteger value = ValueAt(p, scale, high);
             int sign = BigInteger.Abs(value) << NegligibleBits <= ValueAt(Array.ConvertAll(p, BigInteger.Abs), scale, high) ? 0 : value.Sign;

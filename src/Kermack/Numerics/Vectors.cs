@@ -11,7 +11,7 @@ namespace Kermack.Numerics;
 internal static class Vectors
 {
     public const double Epsilon = 2.220446049250313e-16;
-    public const int ShortestVectorised = 24;
+    public const int ShortestVectorised = 40;
 
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
