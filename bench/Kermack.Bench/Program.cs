@@ -14,4 +14,5 @@ else
     AgainstDeSolve.Groups(Path.GetFullPath(data));
 WholeProcess.StartUp(built);
 Scaling.WithLength(built);
+Scaling.WithSize(built);
 return 0;

@@ -21,7 +21,11 @@ internal static class Timing
         return Stopwatch.GetElapsedTime(start).TotalSeconds / count;
     }
 
-    public static double Median(IEnumerable<double> values) => values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
+    public static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
+    }
 
     /// <summary>Runs a program to its end, and returns what it printed.</summary>
     public static string Run(string program, params string[] arguments)

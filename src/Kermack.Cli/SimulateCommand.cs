@@ -79,8 +79,11 @@ internal sealed class SimulateCommand : ModelCommand
         if (tablePath?.Length == 0)
             throw new ModelException("--out needs the name of a file");
         HashSet<string> taken = [.. model.TablePaths.Append(modelPath).Select(OutputFile.Resolve)];
-        foreach (string path in new[] { tablePath, plotPath }.OfType<string>().Where(path => !taken.Add(OutputFile.Resolve(path))))
-            throw new ModelException($"'{path}' would overwrite a file that this command reads or writes", "Choose another name.");
+        foreach (string? path in new[] { tablePath, plotPath })
+        {
+            if (path is not null && !taken.Add(OutputFile.Resolve(path)))
+                throw new ModelException($"'{path}' would overwrite a file that this command reads or writes", "Choose another name.");
+        }
     }
 
     private static void WriteRows(Trajectory trajectory, Stream stream, Terminal terminal)

@@ -34,6 +34,8 @@ internal sealed class AnalysisText
     private static string Root(Complex root) =>
         root.Imaginary == 0 ? Phrases.Number(root.Real) : $"{Phrases.Number(root.Real)} ± {Phrases.Number(root.Imaginary)}i";
 
+    private static string Listed(IReadOnlyDictionary<string, double> state) => string.Join(", ", state.Keys.Select(name => $"{name}\u00A0=\u00A0{Phrases.Number(state[name])}"));
+
     private static string Pad(string cell, int width) => cell + new string(' ', Math.Max(0, width - Glyphs.Width(cell)));
 
     private void Summary()
@@ -62,6 +64,8 @@ internal sealed class AnalysisText
         text.Append("\nBasic reproduction number\n");
         if (r0.Formula is not null && !double.TryParse(r0.Formula, System.Globalization.CultureInfo.InvariantCulture, out _))
             Paragraph("  R0 = ", r0.Formula);
+        if ((result.HasContinuum || result.Equilibria.Count(other => other.Type == EquilibriumType.DiseaseFree) != 1) && r0.DiseaseFreeState.Count <= MostStates)
+            Paragraph("  At ", Listed(r0.DiseaseFreeState));
         text.Append("  Terms taken as new infections:\n");
         foreach (string term in r0.NewInfections.Take(MostListed))
             Paragraph("    ", term.Length > 400 ? term[..400] + "..." : term);
@@ -129,7 +133,7 @@ internal sealed class AnalysisText
     {
         if (state.Count <= MostStates)
         {
-            Paragraph("    ", string.Join(", ", state.Keys.Select(name => $"{name}\u00A0=\u00A0{Phrases.Number(state[name])}")));
+            Paragraph("    ", Listed(state));
             return;
         }
         List<IGrouping<string, double>> classes = [.. state.GroupBy(entry => ClassOf(entry.Key), entry => entry.Value)];

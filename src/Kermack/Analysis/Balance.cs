@@ -18,15 +18,14 @@ internal sealed class Balance
     public Balance(SteadyModel steady, bool hasTotals)
     {
         Size = steady.Size;
-        Formula[] held = hasTotals ? Simplifier.Simplify(steady.Autonomous.Select(formula => formula with { Value = formula.Read(Op.State) + Transit.AtRest(formula.Value) })) : [];
-        Stocks = held;
+        Stocks = hasTotals ? Simplifier.Simplify(steady.Autonomous.Select(formula => formula with { Value = formula.Read(Op.State) + Transit.AtRest(formula.Value) })) : [];
         Field = new CompiledField(
             [
                 .. steady.Steady,
                 .. steady.Steady.Select(formula => formula.Shifted(Gains, SplitOf(formula.Value).Gain)),
                 .. steady.Steady.Select(formula => formula.Shifted(Losses, SplitOf(formula.Value).Loss)),
-                .. held.Select(formula => formula.Shifted(Assets, SplitOf(formula.Value).Gain)),
-                .. held.Select(formula => formula.Shifted(Debts, SplitOf(formula.Value).Loss)),
+                .. Stocks.Select(formula => formula.Shifted(Assets, SplitOf(formula.Value).Gain)),
+                .. Stocks.Select(formula => formula.Shifted(Debts, SplitOf(formula.Value).Loss)),
             ],
             Size,
             (hasTotals ? 5 : 3) * Size);
@@ -59,6 +58,13 @@ internal sealed class Balance
                 (gain, loss) = (gain + Math.Abs(weight) * outputs[(weight > 0 ? Assets : Debts) + state], loss + Math.Abs(weight) * outputs[(weight > 0 ? Debts : Assets) + state]);
         }
         return (gain, loss);
+    }
+
+    /// <summary>By how much the weighted sum exceeds the value.</summary>
+    public double Excess(double[] weights, double value, ReadOnlySpan<double> outputs)
+    {
+        (double gain, double loss) = Sides(weights, value, outputs);
+        return gain - loss;
     }
 
     public bool IsEquilibrium(double[] x, int[] states, List<Total> totals)

@@ -123,7 +123,8 @@ internal sealed class Conservation
                 basis[b][i] = basis[b][i] + factor * removed[i] is var sum && Math.Abs(sum) <= Expansion.Cancellation * Math.Abs(basis[b][i]) ? 0 : sum;
         }
         basis.RemoveAt(pivot);
-        basis.RemoveAll(law => !double.IsFinite(left[pivot]) && !Vectors.AreFinite(law));
+        if (!double.IsFinite(left[pivot]))
+            basis.RemoveAll(law => !Vectors.AreFinite(law));
     }
 
     private static void Tidy(double[] law)

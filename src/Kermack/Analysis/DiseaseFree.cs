@@ -66,8 +66,11 @@ internal sealed class DiseaseFree
 
     private void CheckInfectedPins()
     {
-        foreach (int state in Model.Infected.Where(state => Model.DiseaseFree[state] is not null && PinOf(state, Model.StartValues) != 0))
-            throw Model.DiseaseFree[state]!.Place!.Error($"'{Model.NameOf(state)}' is infected, so it is 0 at the disease-free state");
+        foreach (int state in Model.Infected)
+        {
+            if (Model.DiseaseFree[state] is { } pin && PinOf(state, Model.StartValues) != 0)
+                throw pin.Place!.Error($"'{Model.NameOf(state)}' is infected, so it is 0 at the disease-free state");
+        }
     }
 
     private double PinOf(int state, double[] x)
@@ -107,7 +110,7 @@ internal sealed class DiseaseFree
 
     private double[]? InClosedPopulation()
     {
-        if (FindDestinations() is { } doubt)
+        if (InfectionSources.Assign(whole, Problem.States, terms, pinned, destinations) is { } doubt)
         {
             findings.Request($"There is no R0, because the disease-free state is not unique, and {doubt}. Give the state with disease_free.");
             return null;
@@ -156,7 +159,7 @@ internal sealed class DiseaseFree
     }
 
     private Total TotalAt(double[] law, double[] start) =>
-        new(law, whole.Balance.Sides(law, 0, whole.Balance.Field.At(start)) is var (gain, loss) ? gain - loss : 0, () => Written(law));
+        new(law, whole.Balance.Excess(law, 0, whole.Balance.Field.At(start)), () => Written(law));
 
     private Expr? Written(double[] law) => Array.Exists(pinned, state => law[state] != 0) ? null : ScalarForms.SumAtStart(Model, Array.ConvertAll(destinations, state => state < 0 ? 0 : law[state]));
 
@@ -169,39 +172,5 @@ internal sealed class DiseaseFree
         foreach (int state in pinned.Concat(pinned))
             x[state] = PinOf(state, x);
         return x;
-    }
-
-    // Follows each infected class back through the transitions to the nearest new infections, and on to the class that loses them.
-    private string? FindDestinations()
-    {
-        int[] infected = Model.Infected, uninfected = Problem.States;
-        double[] present = FaceSearch.Typical(Model.StartValues), absent = [.. present];
-        Array.ForEach(infected, state => absent[state] = 0);
-        (Matrix infection, _) = terms.Linearise(present, uninfected);
-        (_, Matrix transitions) = terms.Linearise(present, infected);
-        (Matrix withInfected, Matrix without) = (whole.Balance.Jacobian(present, uninfected), whole.Balance.Jacobian(absent, uninfected));
-        int[] drained = [.. Enumerable.Range(0, uninfected.Length).Where(k => withInfected[k, k] < without[k, k] - 1e-12 * Math.Abs(without[k, k]))];
-
-        // Virus and bacteria are made, not moved: faster than their source empties, or outside the total that holds it.
-        bool IsCounted(int k) => whole.Laws.Exists(law => law[infected[k]] != 0);
-        bool IsTransfer(int to, int from) => transitions[to, from] < 0 && -transitions[to, from] <= (1 + 1e-9) * transitions[from, from] && (IsCounted(to) || !IsCounted(from));
-
-        for (int origin = 0; origin < infected.Length; origin++)
-        {
-            if (Model.StartValues[infected[origin]] == 0 && Model.Starts[infected[origin]]!.Value.IsZero)
-                continue;
-            HashSet<int> seen = [origin];
-            List<int> sources = [];
-            for (List<int> level = [origin]; level.Count > 0 && sources.Count == 0;)
-            {
-                sources = [.. drained.Where(k => level.Exists(row => infection[row, k] > 0)).Select(k => uninfected[k])];
-                level = [.. level.SelectMany(row => Enumerable.Range(0, infected.Length).Where(column => IsTransfer(row, column) && seen.Add(column)))];
-            }
-            List<int> open = sources.FindAll(source => !pinned.Contains(source));
-            if (sources.Count > 1 && open.Count == sources.Count && Model.StartValues[infected[origin]] != 0)
-                return $"infection draws '{Model.NameOf(infected[origin])}' from {Phrases.List(sources.Select(Model.NameOf))}";
-            destinations[infected[origin]] = sources.Count == 1 ? sources[0] : -1;
-        }
-        return null;
     }
 }

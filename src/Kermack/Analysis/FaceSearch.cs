@@ -54,13 +54,16 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
             found.Add(state);
     }
 
-    // The whole orthant first, then faces made of whole classes, then those made of single states.
+    // The whole orthant and its largest face that can hold an equilibrium first, then faces made of whole classes, then those made of single states.
     private IEnumerable<bool[]> Faces()
     {
         bool[] whole = new bool[Size];
         Array.ForEach(problem.States, state => whole[state] = true);
         HashSet<string> seen = [Key(whole)];
         yield return whole;
+        bool[] fed = WithoutDwindling([.. whole]);
+        if (seen.Add(Key(fed)))
+            yield return fed;
 
         bool[] least = Closure(new bool[Size], null);
         List<bool[]> faces = [least];
@@ -89,16 +92,34 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
 
     private static string Key(bool[] face) => new(Array.ConvertAll(face, inside => inside ? '1' : '0'));
 
+    private double[] FieldSomewhereOn(bool[] face)
+    {
+        double[] x = new double[Size];
+        foreach (int state in problem.States)
+            x[state] = face[state] ? typical[state] * (0.5 + random.NextDouble()) : 0;
+        return problem.Balance.Field.At(x);
+    }
+
+    // Removes the states that only lose, until none is left.
+    private bool[] WithoutDwindling(bool[] face)
+    {
+        for (bool shrunk = true; shrunk;)
+        {
+            double[] field = FieldSomewhereOn(face);
+            int[] dwindling = Array.FindAll(problem.States, state => face[state] && field[state] < 0 && field[problem.Balance.Gains + state] == 0);
+            Array.ForEach(dwindling, state => face[state] = false);
+            shrunk = dwindling.Length > 0;
+        }
+        return face;
+    }
+
     // Adds the states that move away from zero, until none does. What one state is known to bring in is added at once.
     private bool[] Closure(bool[] face, bool[]?[]? closures)
     {
         for (bool grown = true; grown;)
         {
             problem.Steady.Cancellation.ThrowIfCancellationRequested();
-            double[] x = new double[Size];
-            foreach (int state in problem.States)
-                x[state] = face[state] ? typical[state] * (0.5 + random.NextDouble()) : 0;
-            double[] rates = problem.Balance.Field.At(x);
+            double[] rates = FieldSomewhereOn(face);
             (grown, spent) = (false, spent + 4 * problem.Balance.Field.Work + 40.0 * Size);
             foreach (int state in problem.States)
             {

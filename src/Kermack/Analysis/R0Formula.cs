@@ -52,6 +52,12 @@ internal sealed class R0Formula
 
     private Expr WithSolved(Expr expr) => Rewriter.Rewrite(expr, (node, rewriter) => node.Op == Op.State ? solved.GetValueOrDefault(node, node) : rewriter.Descend(node));
 
+    // The slope of I^p at 0 is no smooth function of p, so p must not show in the formula.
+    private Expr WithFixedOrders(Expr expr) => Rewriter.Rewrite(expr, (node, rewriter) =>
+        node.Op == Op.Power && node.Args[1] is { IsConstant: true, Free.Length: 0 } && node.Args[0].Has(Traits.State) && interpreter.Evaluate(node.Args[0]) == 0
+            ? Expr.Power(rewriter.Apply(node.Args[0]), Expr.Number(interpreter.Evaluate(node.Args[1])))
+            : rewriter.Descend(node));
+
     // Switches take the branch that holds at the disease-free state, and functions of plain numbers their whole values.
     private Expr Prepare(Expr part)
     {
@@ -115,7 +121,7 @@ internal sealed class R0Formula
     {
         Rational[][] Jacobian(Formula[] formulas) => Array.ConvertAll(infected, row =>
         {
-            Expr rate = ScalarForms.Of(new ElementFormulas(formulas, steady.Size), row, budget);
+            Expr rate = WithFixedOrders(ScalarForms.Of(new ElementFormulas(formulas, steady.Size), row, budget));
             return Array.ConvertAll(infected, column => form.From(Factoring.Create().Apply(WithSolved(rate.Derivative(ScalarForms.Read(Model, column))))));
         });
         Rational[][] f = Jacobian(terms.Infections), v = Jacobian(terms.Others.Map(value => -value));

@@ -57,7 +57,7 @@ internal static class Settling
         {
             Total? total = i < states.Length ? null : problem.Totals[i - states.Length];
             double Residual(ReadOnlySpan<double> values, double value) =>
-                total is null ? values[states[i]] : problem.Balance.Sides(total.Weights, value, values) is var (gain, loss) ? gain - loss : 0;
+                total is null ? values[states[i]] : problem.Balance.Excess(total.Weights, value, values);
             for (int k = 0; k < states.Length; k++)
                 row[k] = Residual(slopes.Row(k), 0) * typical[states[k]];
             double size = Vectors.MaxAbs(row);

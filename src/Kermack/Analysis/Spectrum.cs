@@ -38,8 +38,16 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
         RemoveZeros(roots, zeros);
 
         List<Complex> sorted = roots.ConvertAll(root => root.Rounded);
-        sorted.Sort((a, b) => a.Real != b.Real ? b.Real.CompareTo(a.Real) : Math.Abs(a.Imaginary) != Math.Abs(b.Imaginary) ? Math.Abs(a.Imaginary).CompareTo(Math.Abs(b.Imaginary)) : b.Imaginary.CompareTo(a.Imaginary));
+        sorted.Sort(RightmostFirst);
         return new Spectrum(sorted, completeAbove);
+    }
+
+    private static int RightmostFirst(Complex a, Complex b)
+    {
+        if (a.Real != b.Real)
+            return b.Real.CompareTo(a.Real);
+        int byHeight = Math.Abs(a.Imaginary).CompareTo(Math.Abs(b.Imaginary));
+        return byHeight != 0 ? byHeight : b.Imaginary.CompareTo(a.Imaginary);
     }
 
     // Rounding splits a multiple root but keeps its sum, so what is taken from a cluster is made good to the rest of it.

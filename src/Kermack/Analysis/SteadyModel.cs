@@ -35,7 +35,7 @@ internal sealed class SteadyModel
 
     public bool[] IsInfected { get; }
 
-    public bool HasSwitches => Steady.NodesWith(Traits.State).Exists(node => node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor));
+    public bool HasSwitches => Steady.NodesWith(Traits.State).Exists(node => node.Jumps);
 
     /// <summary>Any part of the equations as written, along a constant solution.</summary>
     public Expr AtRest(Expr expr) => Freeze(Factoring.Create().Apply(expr)).WithoutDelays();

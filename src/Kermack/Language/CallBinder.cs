@@ -18,7 +18,7 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
         {
             "pi" or "π" when use.IsBare => () => Expr.Number(Math.PI),
             "inf" when use.IsBare => () => Expr.Number(double.PositiveInfinity),
-            "if" => () => Values(3, "if(condition, then, otherwise)") is var a ? Expr.If(a[0], a[1], a[2]) : Faults.Invalid,
+            "if" => If,
             "new" => () => Expr.New(Values(1, "new(term)")[0]),
             "min" or "max" => () => Values(Math.Max(2, Arguments.Length), $"{Name}(a, b)").Aggregate((a, b) => Expr.Binary(Name == "min" ? Op.Min : Op.Max, a, b)),
             "sum" or "integral" => () => Binder(0, scope),
@@ -37,6 +37,12 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
     private Expr[] Values(int count, string form) => Arguments.Length == count
         ? Array.ConvertAll(Arguments, argument => names.Expressions.Bind(argument, scope))
         : throw use.Place.Error($"'{Name}' needs {Phrases.Count(count, "argument")}, but has {Arguments.Length} here", $"Write {form}.");
+
+    private Expr If()
+    {
+        Expr[] parts = Values(3, "if(condition, then, otherwise)");
+        return Expr.If(parts[0], parts[1], parts[2]);
+    }
 
     private Expr Binder(int position, Scope inner)
     {

@@ -12,7 +12,7 @@ internal sealed class TargetBinder(NameTable names)
     /// <summary>The pieces of a name, single elements first, and the shape that they cover between them.</summary>
     public List<Target> Layout(Declaration declaration, out IndexRange[] shape)
     {
-        List<Target> all = declaration.Pieces.ConvertAll(piece => Bind(piece, declaration.IsBuiltIn));
+        List<Target> all = declaration.Pieces.ConvertAll(piece => Bind(piece));
         if (all.Find(target => target.Indices.Length != all[0].Indices.Length) is { } odd)
             throw odd.Assignment.Target.Place.Error($"'{declaration.Name}' has {Phrases.Count(all[0].Indices.Length, "subscript")} on line {declaration.Place.Line}");
         List<Target> targets = [.. all.Where(target => !target.IsEmpty).OrderBy(target => target.IsSingleElement ? 0 : 1)];
@@ -61,7 +61,7 @@ internal sealed class TargetBinder(NameTable names)
             Variable[] whole = [.. symbol.Shape.Select(range => new Variable("index", range))];
             return new Target(assignment, whole, new Scope { Axes = whole });
         }
-        Target target = Bind(assignment, false);
+        Target target = Bind(assignment);
         if (target.Indices.Length != symbol.Shape.Length)
             throw left.Place.Error($"'{symbol.Name}' has {Phrases.Count(symbol.Shape.Length, "subscript")}");
         for (int axis = 0; axis < symbol.Shape.Length; axis++)
@@ -87,7 +87,7 @@ internal sealed class TargetBinder(NameTable names)
         return Math.Abs(value - Math.Round(value)) <= 1e-9 ? (int)Math.Round(value) : throw syntax.Place.Error($"an index must be a whole number, but this is {Phrases.Number(value, 12)}");
     }
 
-    private Target Bind(Assignment assignment, bool isBuiltIn)
+    private Target Bind(Assignment assignment)
     {
         Scope scope = Scope.Empty;
         List<Variable> indices = [], axes = [];
@@ -116,7 +116,7 @@ internal sealed class TargetBinder(NameTable names)
         }
         if (Array.Find(assignment.Ranges, range => scope.Find(range.Name.Text) is null) is { } unused)
             throw unused.Name.Place.Error($"'{unused.Name.Text}' is not a subscript of the left side");
-        return new Target(assignment, [.. indices], scope with { Axes = [.. axes], IsBuiltIn = isBuiltIn });
+        return new Target(assignment, [.. indices], scope with { Axes = [.. axes] });
     }
 
     private bool IsIndex(NameSyntax name, Assignment assignment)

@@ -82,7 +82,7 @@ internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
             case Op.Negate: return -Of(a[0]);
             case Op.New or Op.Alias: return Of(a[0]);
             case Op.Call: return OfCall(expr.Function, Of(a[0]));
-            case Op.Not: return Of(a[0]) is var x ? Truth(x == 0, !x.Contains(0)) : default;
+            case Op.Not: return OfPair(Op.Equal, Of(a[0]), 0);
             case Op.If: return Of(a[0]) is var test && test == 0 ? Of(a[2]) : test.Contains(0) ? Of(a[1]).Hull(Of(a[2])) : Of(a[1]);
             case Op.Sum: return OfSum(expr);
             case Op.Integral: return OfIntegral(expr);

@@ -6,15 +6,10 @@ namespace Kermack.Models;
 /// <summary>Gives <c>Target[Indices]</c> a value for every value of the indices.</summary>
 internal sealed record Formula(Symbol Target, Variable[] Indices, Expr Value, Place? Place = null)
 {
-    public int Count => (int)Symbol.SizeOf(Variable.ShapeOf(Indices));
-
     public Expr Read(Op op) => Expr.Read(op, Target, Indices);
 
     /// <summary>A formula that fills an array of its own, with an axis for each index that the value uses.</summary>
-    public static Formula Tabulate(string name, Expr value, int offset) => Tabulate(name, value, value.Free, offset);
-
-    public static Formula Tabulate(string name, Expr value, Variable[] indices, int offset) =>
-        new(new Symbol(name, Variable.ShapeOf(indices), offset), indices, value);
+    public static Formula Tabulate(string name, Expr value, int offset) => new(new Symbol(name, Variable.ShapeOf(value.Free), offset), value.Free, value);
 
     /// <summary>The same elements, further along the output and with another value.</summary>
     public Formula Shifted(int distance, Expr value) => new(new Symbol(Target.Name, Target.Shape, Target.Offset + distance), Indices, value, Place);

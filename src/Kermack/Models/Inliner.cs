@@ -26,7 +26,7 @@ internal sealed class Inliner
     private readonly bool keepSubscripts;
     private readonly Rewriter inlining, ranging;
     private Place? place;
-    private long work;
+    private long work, workAllowed;
 
     /// <summary>
     /// With <paramref name="keepSubscripts"/>, each use of an indexed <c>let</c> leaves a factor of 1 that is read with
@@ -40,7 +40,7 @@ internal sealed class Inliner
 
     public Expr Expand(Expr written, Place statement)
     {
-        place = statement;
+        (place, workAllowed) = (statement, Math.Min(Limits.ExpandedNodes, work + Limits.ExpandedNodesPerStatement));
         Expr expanded = ranging.Apply(inlining.Apply(written));
         CheckWork(expanded);
         return expanded;
@@ -58,8 +58,8 @@ internal sealed class Inliner
         };
         if (result.Depth > Limits.ExpandedDepth)
             throw place!.Error($"with its 'let' names replaced, this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
-        if (node.Op is Op.At or Op.Definition && node.Args.Length > 0 && (work += result.Nodes().Count) > Limits.ExpandedNodes)
-            throw place!.Error($"with its 'let' names replaced, the model is larger than the limit of {Phrases.Grouped(Limits.ExpandedNodes)} operations");
+        if (node.Op is Op.At or Op.Definition && node.Args.Length > 0 && (work += result.Nodes().Count) > workAllowed)
+            throw place!.Error($"with its 'let' names replaced, this is past the limit of {Phrases.Grouped(Limits.ExpandedNodesPerStatement)} operations in a statement, or {Phrases.Grouped(Limits.ExpandedNodes)} in all");
         return result;
     }
 

@@ -29,8 +29,6 @@ internal sealed class Interpreter
 
     public StateReader? States { get; init; }
 
-    public double[] Inputs { get; init; } = [];
-
     public static int FirstWhole(double low) => (int)Math.Ceiling(low - WholeNumberSlack);
 
     public static int LastWhole(double high) => (int)Math.Floor(high + WholeNumberSlack);
@@ -160,7 +158,6 @@ internal sealed class Interpreter
         return element < 0 ? double.NaN : read.Op switch
         {
             Op.Parameter => read.Symbol.Values[element],
-            Op.Input when Inputs.Length > 0 => Inputs[read.Symbol.Offset + element],
             Op.State or Op.Past when States is not null => States(read.Symbol.Offset + element, read.Op == Op.Past ? Evaluate(read.When) : time),
             _ => double.NaN,
         };

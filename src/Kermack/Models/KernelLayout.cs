@@ -30,7 +30,7 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
         Expr kernel = integral.Body.SplitFactors(factor => IsFixed(factor) && factor.Uses(s)).Chosen;
         bool isFactor = !kernel.Is(1);
         if (!isFactor)
-            kernel = Rewriter.Rewrite(integral.Body, (node, rewriter) => node.Op == Op.Integral || (node.IsRead && !node.IsConstant) || (node.Args.Length == 0 && !IsFixed(node) && !(node.Op == Op.Variable && node.Variable.IsIndex)) ? Expr.Number(0.37) : rewriter.Descend(node));
+            kernel = WithStandIns(integral.Body, IsFixed);
         double Density(double x) => interpreter.Evaluate(kernel, s, x) is var value && double.IsFinite(value) ? value : 0;
 
         List<double> cells = Cells(interpreter, integral.Body, s, low, high, out List<double> corners);
@@ -86,6 +86,17 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
         }
         return edges;
     }
+
+    private static Expr WithStandIns(Expr body, Func<Expr, bool> isFixed) => Rewriter.Rewrite(body, (node, rewriter) =>
+    {
+        bool isUnknown = node.Op switch
+        {
+            Op.Integral or Op.Time => true,
+            Op.Variable => !node.Variable.IsIndex && !isFixed(node),
+            _ => node.IsRead && !node.IsConstant,
+        };
+        return isUnknown ? Expr.Number(0.37) : rewriter.Descend(node);
+    });
 
     // Neighbouring cells become one panel for as long as a single rule integrates the kernel over them.
     private static List<double> Merged(Quadrature quadrature, Func<double, double> density, List<double> cells, double[] masses, List<double> corners, int first, int last)

@@ -10,6 +10,7 @@ internal static class Limits
     public const int Nesting = 500;
     public const int ExpandedDepth = 2_500;
     public const int ExpandedNodes = 3_000_000;
+    public const int ExpandedNodesPerStatement = 500_000;
     public const int TermsPerEvaluation = 200_000_000;
     public const int NestedIntegrals = 3;
     public const long Rows = 10_000_000_000;

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Kermack.Numerics;
 
@@ -61,5 +62,5 @@ internal static class MatrixProduct
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref Vector<double> At(ReadOnlySpan<double> values, int index) =>
-        ref Unsafe.As<double, Vector<double>>(ref Unsafe.Add(ref System.Runtime.InteropServices.MemoryMarshal.GetReference(values), index));
+        ref Unsafe.As<double, Vector<double>>(ref Unsafe.Add(ref MemoryMarshal.GetReference(values), index));
 }

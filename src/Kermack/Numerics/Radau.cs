@@ -44,6 +44,7 @@ internal sealed class Radau(Flow flow, ErrorScale scale, int size)
     {
         if (!(convergedQuickly && PrefersEqualSteps && followsSmoothly))
             Linearise(step);
+        DampNoise(step.Length);
         Guess(step, followsSmoothly && lastStart + lastLength == step.Time);
         double outcome = Solve(step);
         if (outcome != 0 && linearisedAt != step.Time)
@@ -54,6 +55,16 @@ internal sealed class Radau(Flow flow, ErrorScale scale, int size)
         }
         (lastStart, lastLength) = (step.Time, step.Length);
         return outcome != 0 ? outcome : EstimateError(step);
+    }
+
+    // Rounding in a slope acts on a fast state only for as long as that state remembers it.
+    private void DampNoise(double length)
+    {
+        foreach (SparseEntries.Entry entry in jacobian.All)
+        {
+            if (entry.Row == entry.Column && entry.Value < 0 && scale.Noise[entry.Row] > 0)
+                scale.Noise[entry.Row] /= 1 - length * entry.Value;
+        }
     }
 
     private void Guess(Step step, bool extrapolate)

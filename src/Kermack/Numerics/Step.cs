@@ -29,7 +29,7 @@ internal sealed class Step(int size)
     /// <summary>Row k holds the coefficients of theta^k, where theta runs from 0 to 1 over the step.</summary>
     public double[] Polynomial { get; } = new double[(Degree + 1) * Pad(size)];
 
-    public static int Pad(int size) => (size + 7) / 8 * 8 is var wide && size <= 4 && Vector<double>.Count <= 4 ? 4 : wide;
+    public static int Pad(int size) => (size + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
 
     /// <summary>Evaluates polynomials whose coefficients stand in rows, <paramref name="stride"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

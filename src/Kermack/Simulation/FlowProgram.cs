@@ -27,10 +27,10 @@ internal sealed class FlowProgram
         for (int slot = 0; slot < Delays.States.Length; slot++)
             Slots[Delays.States[slot]] = slot;
 
-        var prehistory = new Prehistory(model);
-        JumpsAtStart = Array.Exists(Delays.States, state => !(Math.Abs(prehistory.At(state, model.StartTime - 1e-14 * (1 + Math.Abs(model.StartTime))) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state])));
+        JumpsAtStart = PastDiffersFromStart(model, Delays.States);
         TimeThresholds = ThresholdsIn([.. rates, .. integrands]);
         PastThresholds = !Delays.ReadsPast ? [] : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All, .. integrands]), threshold => threshold.IsSwitch);
+        CopiesSwitches = outputs.NodesWith(Traits.Solution).Exists(node => node.Jumps) || rates.NodesWith(Traits.Past).Exists(node => node.Jumps);
         HasFractionalPowers = rates.NodesWith(Traits.Solution).Exists(node =>
             (node.Op == Op.Power && !(node.Args[1].Op == Op.Number && double.IsInteger(node.Args[1].Value))) || (node.Op == Op.Call && node.Function == Function.Sqrt));
     }
@@ -53,6 +53,9 @@ internal sealed class FlowProgram
 
     public bool HasFractionalPowers { get; }
 
+    /// <summary>Whether a column, or a read of the past, switches on the states. It cannot know how a slide mixes the sides.</summary>
+    public bool CopiesSwitches { get; }
+
     public Threshold[] TimeThresholds { get; }
 
     public Threshold[] PastThresholds { get; }
@@ -63,6 +66,13 @@ internal sealed class FlowProgram
     public Kernel Rounding => rounding.Value;
 
     public static FlowProgram Compile(CheckedModel model, Formula[]? columns = null) => DeepStack.Run(() => new FlowProgram(model, columns));
+
+    private static bool PastDiffersFromStart(CheckedModel model, int[] states)
+    {
+        var prehistory = new Prehistory(model);
+        double justBefore = model.StartTime - 1e-14 * (1 + Math.Abs(model.StartTime));
+        return !Array.TrueForAll(states, state => Math.Abs(prehistory.At(state, justBefore) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state]));
+    }
 
     // A switch under an integral, as in u(t - s), shows in the integrand at s = 0 and at the ends, where it can be watched.
     private static Formula[] IntegrandsAtTheirEnds(Formula[] formulas)

@@ -9,6 +9,10 @@ internal readonly record struct Tolerances(double Relative, double Absolute);
 internal sealed class Integrator
 {
     private const double MostStepsLeft = 2e9;
+    private const int MostAims = 8;
+
+    // An echo within this share of a step's end does no more harm than the error control sees.
+    private const double Edge = 1e-3;
     private readonly FlowProgram program;
     private readonly double end;
     private readonly Step step;
@@ -21,7 +25,7 @@ internal sealed class Integrator
     private readonly long reviewInterval;
     private double length, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
     private int idleSwitches;
-    private bool warnedOfUnderflow, warnedOfIntegral, started;
+    private bool warnedOfUnderflow, warnedOfIntegral, warnedOfSlide, started;
 
     public Integrator(FlowProgram program, double end, Tolerances tolerances, Action<string>? warn = null)
     {
@@ -113,7 +117,7 @@ internal sealed class Integrator
     private (double Error, double Stop, bool WasFree) TakeStep()
     {
         double aim = double.PositiveInfinity;
-        bool rejected = false, mayCross = false;
+        bool rejected = false, isCrossing = false;
         for (int aims = 0; ;)
         {
             double next = breakpoints.Next, stop = next < end - breakpoints.Slack(end) ? next : end, room = stop - step.Time;
@@ -127,11 +131,11 @@ internal sealed class Integrator
                 Flow.Propose(step);
 
             (double Theta, int Order)? crossing = double.IsFinite(error) ? moving?.FirstCrossing(step) : null;
-            if (crossing is { Theta: var theta } && aims < 8 && theta * step.Length > 4 * Shortest && (error > 1 || !(mayCross || theta is < 1e-3 or > 0.999)) && !(mayCross && error > 1))
+            if (crossing is { Theta: var theta } && aims < MostAims && theta * step.Length > 4 * Shortest && !isCrossing && (error > 1 || theta is >= Edge and <= 1 - Edge))
             {
                 // Stop just short of the echo, and cross it in a step so short that the jump does no harm.
-                (mayCross, aims) = (theta < 1e-3, aims + 1);
-                aim = step.Length * theta * (mayCross ? 2 : 1 - 1e-6);
+                (isCrossing, aims) = (theta < Edge, aims + 1);
+                aim = step.Length * theta * (isCrossing ? 2 : 1 - 1e-6);
             }
             else if (error <= 1)
             {
@@ -205,7 +209,12 @@ internal sealed class Integrator
         if (idleSwitches > 200 + 2 * program.Switches.Count)
             throw Failure.Chatter();
         Array.Copy(step.StartSlope, step.Error, step.Padded);
-        Flow.Switches!.Change(Flow.Inside(step.Time), step.Start);
+        Flow.Switches!.Change(Flow.Inside(step.Time), step.Start, idleSwitches);
+        if (Flow.Switches.IsSliding && program.CopiesSwitches && !warnedOfSlide)
+        {
+            warnedOfSlide = true;
+            warn?.Invoke($"from t = {Phrases.Number(step.Time)} the solution slides along a switch, with a mix of its two sides. A column or a delayed rate that has the same condition sees only one side, and is wrong there");
+        }
         for (int i = 0; i < step.Size; i++)
         {
             if (Math.Sign(step.Start[i]) * Math.Sign(step.Error[i]) <= 0)

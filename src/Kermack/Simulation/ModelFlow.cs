@@ -35,13 +35,10 @@ internal sealed class ModelFlow : Flow
     /// <summary>Slopes are evaluated no later than this, just before the next breakpoint.</summary>
     public double Latest { get; set; } = double.PositiveInfinity;
 
-    public long Evaluations { get; private set; }
-
     public double Inside(double time) => time < Earliest ? Earliest : time > Latest ? Latest : time;
 
     public override void Evaluate(double time, double[] state, double[] slope)
     {
-        Evaluations++;
         if (Switches is null)
             Rates.Run(Inside(time), state, inputs, slope);
         else

@@ -24,6 +24,8 @@ internal static class NaturalSpan
         return start + Math.Min(good, Math.Max(100, span / 2000));
     }
 
+    private static double Bend(double[] values) => Math.Abs(values[0] + values[^1] - 2 * values[values.Length / 2]);
+
     // Null if the run fails or takes too long.
     private static bool? IsEnough(FlowProgram program, double span)
     {
@@ -57,8 +59,10 @@ internal static class NaturalSpan
             int turns = Enumerable.Range(1, Samples - 1).Count(k => (row[k] - row[k - 1]) * (row[k + 1] - row[k]) < -1e-6 * range * range);
             if (turns >= 8 || (Math.Abs(row[^1]) > 1e6 * Vectors.MaxAbs(program.Model.StartValues) && row[0] != 0))
                 return true;
-            // A counter that rises at a constant rate has settled too, once something else has.
-            bool steady = late.Max() - late.Min() <= 0.02 * range, straight = Math.Abs(late[0] + late[^1] - 2 * late[late.Length / 2]) <= 1e-3 * range && Math.Abs(row[0] + row[^1] - 2 * row[Samples / 2]) > 0.02 * range && row[0] == 0;
+            bool steady = late.Max() - late.Min() <= 0.02 * range;
+
+            // A counter that has come to rise at a constant rate has settled too.
+            bool straight = row[0] == 0 && Bend(late) <= 1e-3 * range && Bend(row) > 0.02 * range;
             (settled, moves) = (settled && (steady || straight), moves || (steady && range > 0));
         }
         return settled && moves;

@@ -24,7 +24,8 @@ internal sealed class SwitchProgram
         FirstMode = stateCount + 1;
         var locking = new Rewriter(Lock);
         LockedRates = rates.Map(locking.Apply);
-        watched.Map(locking.Apply);
+        foreach (Formula formula in watched)
+            locking.Apply(formula.Value);
         levelKernel = new(() => Kernel.Compile(levels));
         rateKernel = new(() => DeepStack.Run(() => Kernel.Compile(levels.Map(Calculus.Tangent(ChangeAlongSolution).Apply))));
     }
@@ -62,8 +63,7 @@ internal sealed class SwitchProgram
     {
         if (!node.Has(Traits.Solution))
             return node;
-        bool jumps = node.Op is Op.Less or Op.LessOrEqual or Op.Equal || (node.Op == Op.Call && node.Function == Function.Floor);
-        if (!jumps || Threshold.Of(node) is not { } threshold || !IsLocatable(threshold))
+        if (!node.Jumps || Threshold.Of(node) is not { } threshold || !IsLocatable(threshold))
             return rewriter.Descend(node);
 
         // A corner or a jump within the level is watched as well: abs(x - 1) < 0.01 changes sign twice around it.

@@ -3,30 +3,33 @@ using Kermack.Numerics;
 
 namespace Kermack.Simulation;
 
-/// <summary>
-/// Keeps the modes of the switches that depend on the states, and locates their changes. Where both sides of a switch
-/// push toward it, the solution slides along it with the mix of the two that holds it there (Filippov).
-/// </summary>
+/// <summary>Keeps the modes of the switches that depend on the states, locates their changes, and starts and ends slides along them.</summary>
 internal sealed class Switches
 {
-    private const int Samples = 4;
+    private const int Samples = 4, CrossingsBeforeMeeting = 12;
     private readonly SwitchProgram program;
     private readonly Frame rates, levelFrame, levelRateFrame;
     private readonly double[] inputs, levels, levelRates, bias, state, slope, saved;
     private readonly double[][] sampled;
-    private readonly List<Slide> slides = [];
+    private readonly Slides slides;
+
+    // The surfaces crossed since time last made headway.
+    private readonly List<Surface> crossed = [];
 
     public Switches(SwitchProgram program, Frame rates, double[] inputs, Past? past, double integralTolerance)
     {
         (this.program, this.rates, this.inputs) = (program, rates, inputs);
         (levelFrame, levelRateFrame) = (new Frame(program.Levels, past, integralTolerance), new Frame(program.LevelRates, past, integralTolerance));
         (levels, levelRates, bias, saved) = (new double[program.Count], new double[program.Count], new double[program.Count], new double[program.Count]);
+        slides = new Slides(program, rates, levelRateFrame, inputs);
         (state, slope) = (new double[Size], new double[Size]);
         sampled = [.. Enumerable.Range(0, Samples + 1).Select(_ => new double[program.Count])];
     }
 
     /// <summary>The switch that changed last.</summary>
     public int Latest { get; private set; }
+
+    public bool IsSliding => slides.Count > 0;
 
     private int Size => program.FirstMode - 1;
 
@@ -46,7 +49,7 @@ internal sealed class Switches
     {
         rates.Run(time, y, inputs, result);
         if (slides.Count > 0)
-            Mix(time, y, result);
+            slides.Mix(time, y, result);
         if (Vectors.AreFinite(result))
             return;
 
@@ -85,23 +88,34 @@ internal sealed class Switches
         return (before, after);
     }
 
-    /// <summary>Changes the modes at a point that <see cref="Locate"/> found.</summary>
-    public void Change(double time, double[] y)
+    /// <summary>Changes the modes at a point that <see cref="Locate"/> found, after so many changes in which hardly any time passed.</summary>
+    public void Change(double time, double[] y, int idleChanges)
     {
         levelFrame.Run(time, y, [], levels);
         double[] now = sampled[0], old = sampled[1];
         Array.Copy(levels, now, now.Length);
         Modes.CopyTo(old);
+        if (idleChanges == 0)
+            crossed.Clear();
         for (int site = 0; site < now.Length; site++)
         {
-            if (Leaves(site, now[site]))
-                (Modes[site], bias[site], Latest) = (SideOf(site, now[site]), 0, site);
+            if (!Leaves(site, now[site]))
+                continue;
+            (Modes[site], bias[site], Latest) = (SideOf(site, now[site]), 0, site);
+            if (!double.IsNaN(old[site]))
+                Cross(time, y, site, Math.Sign(Modes[site] - old[site]), now);
         }
-        EndSlides(time, y, now, old);
-        for (int site = 0; site < now.Length; site++)
+
+        // A solution that spirals into the meeting of several surfaces reaches it after endlessly many crossings.
+        if (idleChanges > 0 && idleChanges % CrossingsBeforeMeeting == 0)
         {
-            if (Math.Abs(Modes[site] - old[site]) > 0)
-                StartSlide(time, y, site, Math.Sign(Modes[site] - old[site]), now[site]);
+            foreach (Surface surface in crossed.Where(surface => !slides.Includes(surface.Site)))
+                slides.Add(surface);
+        }
+        while (!SlidesHold(time, y))
+        {
+            (Surface surface, double mode) = slides.RemoveWeakest();
+            Release(surface, mode, now);
         }
     }
 
@@ -113,66 +127,81 @@ internal sealed class Switches
         double side = SideOf(site, level - bias[site]);
         if (double.IsNaN(side) || side == Modes[site] || (side == 0 && !program.IsAtWholeNumbers(site) && !double.IsNaN(Modes[site])))
             return false;
-        foreach (Slide slide in slides)
-        {
-            if (slide.Site == site)
-                return false;
-        }
-        return true;
+        return !slides.Includes(site);
+    }
+
+    private bool SlidesHold(double time, double[] y)
+    {
+        if (IsSliding)
+            Evaluate(time, y, slope);
+        return slides.Hold;
     }
 
     private bool HasChanged(Step step, double theta, ModelFlow flow)
     {
         double time = flow.Inside(step.Time + theta * step.Length);
         step.Interpolate(theta, state);
-        bool changed = false;
-        if (slides.Count > 0)
-            Evaluate(time, state, slope);
-        foreach (Slide slide in slides)
-            changed |= !slide.Holds;
+        bool changed = !SlidesHold(time, state);
         levelFrame.Run(time, state, [], levels);
         for (int site = 0; site < levels.Length && !changed; site++)
             changed = Leaves(site, levels[site]);
         return changed;
     }
 
-    private void EndSlides(double time, double[] y, double[] now, double[] old)
+    private void Release(Surface surface, double mode, double[] now)
     {
-        if (slides.Count > 0)
-            Evaluate(time, y, slope);
-        for (int k = slides.Count - 1; k >= 0; k--)
-        {
-            if (slides[k] is { Holds: false } slide)
-            {
-                old[slide.Site] = Release(slide.Site, slide.Share > 0.5 ? slide.Above : slide.Below, now[slide.Site]);
-                slides.RemoveAt(k);
-            }
-        }
+        surface.Set(Modes, mode);
+        Latest = surface.Site;
+        ForgiveDrift(surface.Site, now[surface.Site]);
+        foreach (Twin twin in surface.Twins)
+            ForgiveDrift(twin.Site, now[twin.Site]);
     }
 
     // The level may have drifted to the wrong side by a rounding error, which must not count as a new crossing.
-    private double Release(int site, double mode, double level)
+    private void ForgiveDrift(int site, double level)
     {
-        bias[site] = SideOf(site, level) == mode ? 0 : !program.IsAtWholeNumbers(site) ? level : level - (level < mode ? mode : mode + 1 - 1e-12 * (1 + Math.Abs(mode)));
-        Latest = site;
-        return Modes[site] = mode;
+        double mode = Modes[site], boundary = !program.IsAtWholeNumbers(site) ? 0 : level < mode ? mode : mode + 1 - 1e-12 * (1 + Math.Abs(mode));
+        bias[site] = SideOf(site, level) == mode ? 0 : level - boundary;
     }
 
-    private void StartSlide(double time, double[] y, int site, int direction, double level)
+    // Goes on if the new side leads away, slides if both sides lead back, and otherwise returns to the old side.
+    private void Cross(double time, double[] y, int site, int direction, double[] now)
     {
         double entered = Modes[site], left = program.IsAtWholeNumbers(site) ? entered - direction : -entered;
+
+        // With a single switch, a plain crossing needs no surface and allocates nothing.
+        if (now.Length == 1 && !(LevelRate(time, y, site) * direction < 0))
+            return;
+        var surface = new Surface(site, Math.Min(left, entered), Math.Max(left, entered), TwinsOf(time, y, site, now));
+        crossed.Add(surface);
+        Release(surface, entered, now);
         if (!(LevelRate(time, y, site) * direction < 0))
             return;
-        Modes[site] = left;
+        surface.Set(Modes, left);
         if (LevelRate(time, y, site) * direction > 0)
-        {
-            slides.Add(new Slide(site, Math.Min(left, entered), Math.Max(left, entered), new double[Size], new double[levels.Length]));
-            Modes[site] = slides[^1].Below;
-        }
+            slides.Add(surface);
         else
+            Release(surface, left, now);
+    }
+
+    // Twins are at their switch too, and their levels change in proportion to this one's in two arbitrary directions.
+    private Twin[] TwinsOf(double time, double[] y, int site, double[] now)
+    {
+        (double[] first, double[] second) = (sampled[2], sampled[3]);
+        for (int k = 0; k < 2; k++)
         {
-            Release(site, left, level);
+            for (int i = 0; i < Size; i++)
+                slope[i] = (Math.Abs(y[i]) + 1e-3) * (2 + Math.Sin(i + k * (i * i + 1.0)));
+            levelRateFrame.Run(time, y, slope, k == 0 ? first : second);
         }
+        List<Twin> twins = [];
+        for (int other = 0; other < now.Length && !program.IsAtWholeNumbers(site); other++)
+        {
+            double ratio = first[other] / first[site];
+            if (other != site && !program.IsAtWholeNumbers(other) && Math.Abs(now[other]) < 1e-10 * Math.Abs(first[other]) && Math.Abs(second[other] / second[site] / ratio - 1) < 1e-8)
+                twins.Add(new Twin(other, Math.Sign(ratio)));
+        }
+        return [.. twins];
     }
 
     private double LevelRate(double time, double[] y, int site)
@@ -180,42 +209,5 @@ internal sealed class Switches
         Evaluate(time, y, slope);
         levelRateFrame.Run(time, y, slope, levelRates);
         return levelRates[site];
-    }
-
-    // Starts from the slope below every switch, and adds of each jump the share that holds the levels still.
-    private void Mix(double time, double[] y, double[] result)
-    {
-        levelRateFrame.Run(time, y, result, levelRates);
-        foreach (Slide slide in slides)
-        {
-            Modes[slide.Site] = slide.Above;
-            rates.Run(time, y, inputs, slide.Jump);
-            Modes[slide.Site] = slide.Below;
-            levelRateFrame.Run(time, y, slide.Jump, slide.Effect);
-            Vectors.AddScaled(slide.Jump, -1, result);
-            Vectors.AddScaled(slide.Effect, -1, levelRates);
-            slide.Share = 0;
-        }
-        double largest = 1;
-        for (int sweep = 0; sweep < 200 && largest > 1e-15; sweep++)
-        {
-            largest = 0;
-            foreach (Slide slide in slides)
-            {
-                double change = slide.Effect[slide.Site] == 0 ? 0 : -levelRates[slide.Site] / slide.Effect[slide.Site];
-                Vectors.AddScaled(levelRates, change, slide.Effect);
-                (slide.Share, largest) = (slide.Share + change, Math.Max(largest, Math.Abs(change)));
-            }
-        }
-        foreach (Slide slide in slides)
-            Vectors.AddScaled(result.AsSpan(0, Size), slide.Share, slide.Jump);
-    }
-
-    private sealed record Slide(int Site, double Below, double Above, double[] Jump, double[] Effect)
-    {
-        /// <summary>How much of the slope above the switch is in the mix.</summary>
-        public double Share { get; set; }
-
-        public bool Holds => Share is >= 0 and <= 1 && Effect[Site] < 0;
     }
 }

@@ -13,8 +13,7 @@ internal static class Calculus
 
     public static Expr Derivative(this Expr expr, Expr leaf) => Tangent(node => node.Equals(leaf) ? One : null).Apply(expr);
 
-    /// <summary>The chain rule for one node, given the changes of its arguments.</summary>
-    public static Expr Chain(Expr node, Rewriter d)
+    private static Expr Chain(Expr node, Rewriter d)
     {
         Expr[] a = node.Args;
         switch (node.Op)

@@ -64,6 +64,8 @@ internal sealed partial class Expr : IEquatable<Expr>
 
     public bool IsRead => Op is Op.Parameter or Op.State or Op.Past or Op.Input or Op.Scratch or Op.Definition;
 
+    public bool Jumps => Op is Op.Less or Op.LessOrEqual or Op.Equal || (Op == Op.Call && Function == Function.Floor);
+
     public bool IsConstant => !Has(Traits.Varying);
 
     public bool IsZero => Is(0);

@@ -11,6 +11,9 @@ internal static class CellNumber
 
     public static bool IsMissing(string cell) => MissingMarks.Contains(cell.ToUpperInvariant());
 
+    /// <summary>Whether it stands for a value that is missing or is no plain number, such as NA, &lt;5 or 10%.</summary>
+    public static bool IsDamaged(string cell) => (cell.Length > 0 && IsMissing(cell)) || (!IsNumber(cell) && IsNumber(cell.TrimStart('<', '>', '≤', '≥', '~').TrimEnd('%', '*')));
+
     public static double? Parse(string cell, char decimalMark)
     {
         if (cell.Length is 0 or > 400)

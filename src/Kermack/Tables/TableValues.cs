@@ -11,6 +11,8 @@ internal sealed class TableValues(Table table, TableOptions options)
     // A few rising whole numbers in the first row are as likely to be data.
     private const int ShortestBareHeader = 6;
 
+    private static readonly string[] TotalLabels = ["TOTAL", "TOTALS", "SUM", "合計", "総数", "計", "SUMME", "GESAMT"];
+
     private bool ColumnIsChosen => options.ColumnName is not null || options.ColumnNumber is not null;
 
     public double[] Vector(int count)
@@ -20,10 +22,10 @@ internal sealed class TableValues(Table table, TableOptions options)
             return Matrix(1, count);
 
         int column = ChosenColumn(data);
-        List<TableRow> rows = table.Rows.FindAll(row => row.Number >= data[0].Number && row.Number <= data[^1].Number);
+        List<TableRow> rows = [.. data];
         if (options.ColumnName is not null)
             rows.RemoveAll(row => row.Number <= HeaderRow().Number);
-        while (rows.Count > count && !CellNumber.IsNumber(rows[0][column]) && !CellNumber.IsMissing(rows[0][column]))
+        while (rows.Count > count && IsText(rows[0][column]) && !CellNumber.IsDamaged(rows[0][column]))
             rows.RemoveAt(0);
         if (rows.Count != count)
             throw table.Fault($"column {column + 1} has {Phrases.Count(rows.Count, "row")} of values{RowSpan(rows)}, but {count} {(count == 1 ? "is" : "are")} needed");
@@ -35,7 +37,7 @@ internal sealed class TableValues(Table table, TableOptions options)
         List<TableRow> data = DataRows();
         if (ColumnIsChosen && rowCount > 1)
             throw table.Fault("'column' chooses one column, but a matrix is needed");
-        List<TableRow> rows = table.Rows.FindAll(row => row.Number >= data[0].Number && row.Number <= data[^1].Number);
+        List<TableRow> rows = [.. data];
         int width = data.Max(row => row.Cells.Length);
 
         // Columns of text are labels or notes, wherever they stand. Numbers are taken for labels only in front, and only
@@ -68,7 +70,7 @@ internal sealed class TableValues(Table table, TableOptions options)
 
     private static bool IsTextRow(TableRow row, int labels) => row.Cells.Skip(Math.Max(0, labels)).Any(IsText) && 2 * row.Cells.Count(IsText) >= row.Cells.Length;
 
-    private static bool IsTextColumn(List<TableRow> rows, int column) => 2 * rows.Count(row => CellNumber.IsNumber(row[column])) < rows.Count;
+    private static bool IsTextColumn(List<TableRow> rows, int column) => !rows.Exists(row => CellNumber.IsNumber(row[column])) && !rows.TrueForAll(row => row[column].Length > 0 && CellNumber.IsMissing(row[column]));
 
     private static bool IsLabelColumn(List<TableRow> rows, int column) =>
         rows.Exists(row => IsText(row[column])) || rows.TrueForAll(row => row[column].Length == 0) || Rise(rows.Select(row => row[column]));
@@ -87,13 +89,22 @@ internal sealed class TableValues(Table table, TableOptions options)
         return count > 1;
     }
 
-    // Titles and footers have no number, or one where the data rows have several cells.
+    private static bool IsTotal(TableRow row) => TotalLabels.Contains(row[0].TrimEnd(':').ToUpperInvariant());
+
+    // Titles and footers hold nothing like a value. A row with only a damaged or missing one is data, and must not vanish.
     private List<TableRow> DataRows()
     {
-        List<TableRow> data = table.Rows.FindAll(row => row.Cells.Any(CellNumber.IsNumber));
-        if (data.Count == 0)
+        List<TableRow> rows = table.Rows.FindAll(row => !IsTotal(row));
+        int first = rows.FindIndex(row => row.Cells.Any(CellNumber.IsNumber)), last = rows.FindLastIndex(row => row.Cells.Any(CellNumber.IsNumber));
+        if (first < 0)
             throw table.Fault("the table holds no numbers", "Separate cells with commas, semicolons or tabs.");
-        return data;
+        int width = rows[first].Cells.Length;
+        bool IsDamaged(TableRow row) => row.Cells.Length == width && row.Cells.Skip(Math.Min(1, width - 1)).All(CellNumber.IsDamaged);
+        while (first > 0 && IsDamaged(rows[first - 1]))
+            first--;
+        while (last + 1 < rows.Count && IsDamaged(rows[last + 1]))
+            last++;
+        return rows[first..(last + 1)];
     }
 
     private TableRow HeaderRow() =>
@@ -121,10 +132,10 @@ internal sealed class TableValues(Table table, TableOptions options)
                 throw table.Fault($"row {data.Find(row => row.Cells.Length == width)!.Number} has more cells than the header", "Give every column a header, and quote numbers that hold the delimiter.");
             return first + Math.Max(0, unheaded);
         }
-        int[] numeric = [.. Enumerable.Range(0, width).Where(column => !data.Exists(row => IsText(row[column])) && !IsTextColumn(data, column))];
-        return numeric.Length == 1 ? numeric[0]
-            : numeric.Length == 0 ? width - 1
-            : throw table.Fault($"the table has {numeric.Length} columns of numbers", "Choose one with column = \"header\" or column = 2.");
+
+        // Labels come first. If any column before the last could hold the values, the user must say which does.
+        int numeric = Enumerable.Range(0, width - 1).Count(column => !data.Exists(row => IsText(row[column])) && !IsTextColumn(data, column));
+        return numeric == 0 ? width - 1 : throw table.Fault($"the table has {width} columns, and it is not clear which holds the values", "Choose one with column = \"header\" or column = 2.");
     }
 
     private double[] Numbers(List<TableRow> rows, int[] columns)

@@ -22,6 +22,10 @@ public class ReproductionNumberTests
     [InlineData("S' = mu - beta*S*I - mu*S; I' = beta*S*I - gamma*I - if(I > 0, p*I, 0); init S = 1, I = 1; infected I", "beta/(gamma + p)")]
     [InlineData("S' = -beta*S*V; I' = beta*S*V - gamma*I; V' = B*I - p*V; init S = N, I = 0, V = 1e5; infected I, V", "B*beta*N/(gamma*p)")]
     [InlineData("S' = -beta*S*W; I' = beta*S*W - gamma*I; R' = gamma*I; W' = mu*I - p*W; init S = N, I = 0, R = 0, W = 1e5; infected I, W", "beta*mu*N/(gamma*p)")]
+    [InlineData("S' = -beta*S*V; I' = beta*S*V - gamma*I; V' = mu*I - p*V; init S = N, I = 0, V = 1e5; infected I, V", "beta*mu*N/(gamma*p)")]
+    [InlineData("S' = -beta*S*I; E' = beta*S*I - (sigma + mu)*E; I' = sigma*E - gamma*I; init S = N - 9, E = 0, I = 9; infected E, I", "beta*sigma*N/(gamma*(mu + sigma))")]
+    [InlineData("param k = 1; S' = mu - beta*S*I^k - mu*S; I' = beta*S*I^k - gamma*I; init S = 1, I = 1; infected I", "beta/gamma")]
+    [InlineData("S' = -beta*S*W; I' = beta*S*W - gamma*I; W' = 0.05*I - p*W; init S = N, I = 0, W = 5; infected I, W", "beta*N/(20*gamma*p)")]
     public void SmallModelsGetTheTextbookFormulaAndItsValue(string equations, string formula)
     {
         ReproductionNumber r0 = Analyze(Rates + equations).R0!;
@@ -64,6 +68,14 @@ public class ReproductionNumberTests
         AnalysisResult result = Analyze(text);
         Assert.Null(result.R0);
         Assert.Contains(result.Notes, note => note.Contains(words, StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void ClosedGroupsWrittenOutOneByOneHaveTheirDiseaseFreeState()
+    {
+        IEnumerable<int> groups = Enumerable.Range(1, 12);
+        string equations = string.Concat(groups.Select(k => $"S{k}' = -L*S{k} + R{k}; I{k}' = L*S{k} - 0.1*I{k}; R{k}' = 0.1*I{k} - R{k}; init S{k} = 0.99, I{k} = 0.01, R{k} = 0; infected I{k}; "));
+        Near(5, Analyze($"{equations}let L = 0.5*({string.Join(" + ", groups.Select(k => $"I{k}"))})/12").R0!.Value, 1e-12);
     }
 
     [Fact]

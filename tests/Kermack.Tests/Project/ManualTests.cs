@@ -56,7 +56,10 @@ public class ManualTests
     public void EveryExampleRunsWithoutAWarning(string name)
     {
         foreach (string[] command in new string[][] { ["analyze", Example(name), "--json"], ["simulate", Example(name)] })
-            Assert.Equal((0, ""), ToolRun.Of(command) is var run ? (run.ExitCode, run.Error) : default);
+        {
+            var run = ToolRun.Of(command);
+            Assert.Equal((0, ""), (run.ExitCode, run.Error));
+        }
     }
 
     private static IEnumerable<string> Blocks(string page, string language) =>

@@ -68,6 +68,9 @@ public class OrdinaryTests
     public void AProblemThatIsNotStiffStaysExplicit() => Assert.Equal(0, Solved(Model.Load(Example("sirs-limit")), 5000).StiffSteps);
 
     [Fact]
+    public void AStateThatGetsEverStifferKeepsItsDigits() => Near(Math.Exp(-100), ValueAt("x' = exp(-t) - sqrt(x); init x = 0", 50), 1e-6);
+
+    [Fact]
     public void ALargeStiffModelUsesItsSparsity()
     {
         Model heat = Parse("param n = 4999; index k in 1..n; u[k]' = (n + 1)^2*(if(k > 1, u[k - 1], 0) - 2*u[k] + if(k < n, u[k + 1], 0)); init u[k] = sin(pi*k/(n + 1))");

@@ -42,6 +42,23 @@ public class SwitchTests
     }
 
     [Fact]
+    public void ASolutionStaysWhereTwoSwitchesMeet() => Near(0.5, ValueAt("x' = if(x + y > 1, -1, 1); y' = if(x > y, 0.5, -0.5); init x = 0, y = 0.3", 11), 1e-9);
+
+    [Fact]
+    public void OneThresholdWrittenInTwoWaysKeepsTheTotal() => Near(
+        1000,
+        ValueAt("S' = -if(I > 50, 0.05, 0.5)*S*I/1000; I' = if(0.05 >= I/1000, 0.5, 0.05)*S*I/1000 - 0.1*I; R' = 0.1*I; init S = 990, I = 10, R = 0", 200, "S + I + R"),
+        1e-10);
+
+    [Fact]
+    public void ADelayedCopyOfASlidingRateDrawsAWarning()
+    {
+        Trajectory rows = Simulate(Parse("let c = if(x > 1, -1, 1); x' = c; y' = c(t - 1); init x = 0, y = 0"), new SimulationOptions { At = [5] });
+        Near(1, rows.Single()["x"], 1e-12);
+        Assert.Contains("slides along a switch", Assert.Single(rows.Warnings));
+    }
+
+    [Fact]
     public void SeveralGroupsSlideAtOnce() =>
         Near(2 + Math.Sin(5) / 2, ValueAt("index i, j in 1..3; x[i]' = if(x[i] > i + sin(t)/2, -9, 1) + sum(j, if(x[j] > j + sin(t)/2, -0.1, 0.1)); init x = 0", 5, "x[2]"), 1e-6);
 }

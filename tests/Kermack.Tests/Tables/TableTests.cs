@@ -33,14 +33,18 @@ public class TableTests
     [InlineData("1.500;2\n3;4", "may mean 1.5 or 1500")]
     [InlineData("1,2\n3,4\n5,6.5", "3 rows")]
     [InlineData("0.5,2,3\n0.7,5,6", "3 columns")]
+    [InlineData("0.5,NA,3\n0.7,1,6", "3 columns")]
     [InlineData("a,b", "no numbers")]
     public void ADoubtfulMatrixIsRefusedWithThePlace(string text, string words) => Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text).Matrix(2, 2)).Message);
 
     [Theory]
-    [InlineData("1,7\n2,8", null, "2 columns of numbers")]
+    [InlineData("1,7\n2,8", null, "not clear which")]
+    [InlineData("age,rate\n0,10%\n5,20%", null, "not clear which")]
+    [InlineData("name,size\nz,<5\na,1\nb,2", "size", "3 rows")]
+    [InlineData("size\n1\n2\nNA", null, "3 rows")]
     [InlineData("age,size\n1,7\n2,8", "sise", "Did you mean 'size'?")]
     [InlineData("age,size\n1,\n2,8", "size", "row 2, column 2: the value is missing")]
-    [InlineData("age,size\n1,7\n2,8\ntotal,15", "size", "3 rows")]
+    [InlineData("age,size\n1,7\ntotal,7", "size", "1 row")]
     public void ADoubtfulVectorIsRefused(string text, string? column, string words) =>
         Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text, new TableOptions(column)).Vector(2)).Message);
 
