@@ -16,12 +16,22 @@ internal static class WholeProcess
             ("`analyze` of sirs-delay, precompiled", Path.Combine(built, "precompiled/kermack"), analyze),
             ("`analyze` of sirs-delay, portable", Path.Combine(built, "portable/kermack"), analyze),
         ];
-        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(cases, run => Timing.Once(() => Timing.Run(run.Program, run.Arguments))))];
+        double[][] rounds =
+        [
+            .. Enumerable
+                .Range(0, Rounds)
+                .Select(_ => Array.ConvertAll(cases, run => Timing.Once(() => Timing.Run(run.Program, run.Arguments)))),
+        ];
         double[] medians = [.. cases.Select((_, k) => Timing.Median(rounds.Select(round => round[k])))];
 
         Console.WriteLine("| Whole process | time | ratio |\n|---|---|---|");
         for (int k = 0; k < cases.Length; k++)
-            Console.WriteLine(string.Create(CultureInfo.InvariantCulture, $"| {cases[k].Name} | {1e3 * medians[k]:0} ms | {medians[k] / medians[0]:0.0} |"));
+            Console.WriteLine(
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"| {cases[k].Name} | {1e3 * medians[k]:0} ms | {medians[k] / medians[0]:0.0} |"
+                )
+            );
         Console.WriteLine();
     }
 }

@@ -8,7 +8,10 @@ internal sealed class AnalyzeCommand : ModelCommand
     private readonly Option<bool> json = new("--json") { Description = "Writes JSON in place of text." };
 
     public AnalyzeCommand()
-        : base("analyze", "Finds R0, the equilibria and their local stability.\nExample: kermack analyze sirs-delay.model --set beta=0.006") => Options.Add(json);
+        : base(
+            "analyze",
+            "Finds R0, the equilibria and their local stability.\nExample: kermack analyze sirs-delay.model --set beta=0.006"
+        ) => Options.Add(json);
 
     protected override void Run(Model model, ParseResult parsed, Terminal terminal)
     {

@@ -6,8 +6,16 @@ namespace Kermack.Cli;
 internal abstract class ModelCommand : Command
 {
     private readonly Argument<string> path = new("MODEL") { Description = "The model file." };
-    private readonly Option<string[]> settings = new("--set") { HelpName = "name=value", Description = "Changes a parameter; whatever depends on it follows. Repeatable." };
-    private readonly Option<string> infected = new("--infected") { HelpName = "E,I", Description = "The infected classes, in place of the model's." };
+    private readonly Option<string[]> settings = new("--set")
+    {
+        HelpName = "name=value",
+        Description = "Changes a parameter; whatever depends on it follows. Repeatable.",
+    };
+    private readonly Option<string> infected = new("--infected")
+    {
+        HelpName = "E,I",
+        Description = "The infected classes, in place of the model's.",
+    };
 
     protected ModelCommand(string name, string description)
         : base(name, description)

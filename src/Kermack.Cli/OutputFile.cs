@@ -5,7 +5,8 @@ internal sealed class OutputFile : IDisposable
 {
     private static readonly List<string> Unfinished = [];
     private static bool abandoned;
-    private readonly string name, target;
+    private readonly string name,
+        target;
     private readonly string? temporary;
     private readonly FileStream stream;
 
@@ -43,7 +44,9 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>The file that a path leads to, through any links.</summary>
     public static string Resolve(string path) =>
-        new FileInfo(path) is var file && file.LinkTarget is not null ? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName : file.FullName;
+        new FileInfo(path) is var file && file.LinkTarget is not null
+            ? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : file.FullName;
 
     public static void AbandonAll()
     {

@@ -9,9 +9,17 @@ internal sealed class SimulateCommand : ModelCommand
 {
     private const int PlottedIntervals = 2000;
     private readonly Option<string> to = Text("--to", "T", "The end time. Default: the model's, or one that shows the dynamics.");
-    private readonly Option<string> every = Text("--every", "DT", "The time between rows, both ends included. Default: about 200 rows.");
+    private readonly Option<string> every = Text(
+        "--every",
+        "DT",
+        "The time between rows, both ends included. Default: about 200 rows."
+    );
     private readonly Option<string> at = Text("--at", "T1,T2", "Exactly these rows.");
-    private readonly Option<string> columns = Text("--columns", "A,B[2],name", "States, 'let' names, parameters or expressions. Default: all states.");
+    private readonly Option<string> columns = Text(
+        "--columns",
+        "A,B[2],name",
+        "States, 'let' names, parameters or expressions. Default: all states."
+    );
     private readonly Option<string> rtol = Text("--rtol", "R", "The relative tolerance of each step. Default: 1e-8.");
     private readonly Option<string> atol = Text("--atol", "A", "An absolute tolerance beside it. Default: 0.");
     private readonly Option<string> output = Text("--out", "FILE.csv", "Writes the rows to a file in place of standard output.");
@@ -19,7 +27,10 @@ internal sealed class SimulateCommand : ModelCommand
     private readonly Option<bool> logarithmic = new("--log") { Description = "Gives the plot a logarithmic scale." };
 
     public SimulateCommand()
-        : base("simulate", "Solves the equations, and writes the solution as CSV.\nExample: kermack simulate sirs-delay.model --to 100 --every 1 --plot sirs.svg")
+        : base(
+            "simulate",
+            "Solves the equations, and writes the solution as CSV.\nExample: kermack simulate sirs-delay.model --to 100 --every 1 --plot sirs.svg"
+        )
     {
         foreach (Option option in new Option[] { to, every, at, columns, rtol, atol, output, plot, logarithmic })
             Options.Add(option);
@@ -28,23 +39,31 @@ internal sealed class SimulateCommand : ModelCommand
     protected override void Run(Model model, ParseResult parsed, Terminal terminal)
     {
         double? Number(Option<string> option) => parsed.GetValue(option) is { } text ? Parse(option, text) : null;
-        SimulationOptions WithRows(double? end, double? spacing, double[]? times) => new()
-        {
-            To = end,
-            Every = spacing,
-            At = times,
-            Columns = parsed.GetValue(columns) is { } list ? [list] : null,
-            RelativeTolerance = Number(rtol) ?? 1e-8,
-            AbsoluteTolerance = Number(atol) ?? 0,
-        };
-        SimulationOptions options = WithRows(Number(to), Number(every), parsed.GetValue(at) is { } listed ? Array.ConvertAll(listed.Split(','), text => Parse(at, text)) : null);
+        SimulationOptions WithRows(double? end, double? spacing, double[]? times) =>
+            new()
+            {
+                To = end,
+                Every = spacing,
+                At = times,
+                Columns = parsed.GetValue(columns) is { } list ? [list] : null,
+                RelativeTolerance = Number(rtol) ?? 1e-8,
+                AbsoluteTolerance = Number(atol) ?? 0,
+            };
+        SimulationOptions options = WithRows(
+            Number(to),
+            Number(every),
+            parsed.GetValue(at) is { } listed ? Array.ConvertAll(listed.Split(','), text => Parse(at, text)) : null
+        );
         (string? tablePath, string? plotPath) = (parsed.GetValue(output), parsed.GetValue(plot));
         CheckPaths(model, PathOf(parsed), tablePath, plotPath);
         Trajectory trajectory = model.Simulate(options);
         if (options is { To: null, At: null } && model.Checked.EndTime is null)
-            terminal.Tell($"The model gives no time span, so it runs to t = {Phrases.Number(trajectory.End)}. Choose another end with --to.");
+            terminal.Tell(
+                $"The model gives no time span, so it runs to t = {Phrases.Number(trajectory.End)}. Choose another end with --to."
+            );
 
-        using OutputFile? tableFile = tablePath is null ? null : new OutputFile(tablePath), plotFile = plotPath is null ? null : new OutputFile(plotPath);
+        using OutputFile? tableFile = tablePath is null ? null : new OutputFile(tablePath),
+            plotFile = plotPath is null ? null : new OutputFile(plotPath);
 
         // The plot has times of its own, so that it is smooth however few rows were asked for. It comes first, so that
         // it is still made when the reader of the rows leaves early.
@@ -65,24 +84,35 @@ internal sealed class SimulateCommand : ModelCommand
             plotFile?.Complete();
     }
 
-    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private static double Parse(Option option, string text) =>
-        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
             ? value
-            : throw new ModelException($"{option.Name} needs a number, but has '{text}'", text.Contains(',') ? "Write decimals with a point." : null);
+            : throw new ModelException(
+                $"{option.Name} needs a number, but has '{text}'",
+                text.Contains(',') ? "Write decimals with a point." : null
+            );
 
     private static void CheckPaths(Model model, string modelPath, string? tablePath, string? plotPath)
     {
         if (plotPath is not null && !plotPath.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))
-            throw new ModelException($"--plot writes SVG, so its file must end in .svg, but it is '{plotPath}'", "A browser, Inkscape or rsvg-convert turns SVG into PNG or PDF.");
+            throw new ModelException(
+                $"--plot writes SVG, so its file must end in .svg, but it is '{plotPath}'",
+                "A browser, Inkscape or rsvg-convert turns SVG into PNG or PDF."
+            );
         if (tablePath?.Length == 0)
             throw new ModelException("--out needs the name of a file");
         HashSet<string> taken = [.. model.TablePaths.Append(modelPath).Select(OutputFile.Resolve)];
         foreach (string? path in new[] { tablePath, plotPath })
         {
             if (path is not null && !taken.Add(OutputFile.Resolve(path)))
-                throw new ModelException($"'{path}' would overwrite a file that this command reads or writes", "Choose another name.");
+                throw new ModelException(
+                    $"'{path}' would overwrite a file that this command reads or writes",
+                    "Choose another name."
+                );
         }
     }
 

@@ -8,7 +8,9 @@ namespace Kermack.Cli;
 /// <summary>Reads the command line, runs the command, and turns whatever goes wrong into a message and an exit code.</summary>
 internal static class Tool
 {
-    public const int Answered = 0, Failed = 1, BadInput = 2;
+    public const int Answered = 0,
+        Failed = 1,
+        BadInput = 2;
 
     // What a write returns when the reader has gone: EPIPE, and Windows' two codes for it.
     private static readonly int[] ClosedPipe = [32, unchecked((int)0x8007006D), unchecked((int)0x800700E8)];
@@ -31,13 +33,17 @@ internal static class Tool
         }
         catch (Exception error)
         {
-            terminal.Tell("kermack: " + error switch
-            {
-                ComputationException => error.Message,
-                IOException or UnauthorizedAccessException => $"the output could not be written: {error.Message.Split(" : ")[0]}",
-                OutOfMemoryException => "there is not enough memory for this model",
-                _ => $"an internal error stopped the work: {error.Message}",
-            });
+            terminal.Tell(
+                "kermack: "
+                    + error switch
+                    {
+                        ComputationException => error.Message,
+                        IOException or UnauthorizedAccessException =>
+                            $"the output could not be written: {error.Message.Split(" : ")[0]}",
+                        OutOfMemoryException => "there is not enough memory for this model",
+                        _ => $"an internal error stopped the work: {error.Message}",
+                    }
+            );
             if (Environment.GetEnvironmentVariable("KERMACK_TRACE") is not null)
                 terminal.Tell(error.ToString());
             return Failed;
@@ -47,11 +53,16 @@ internal static class Tool
     private static int Dispatch(string[] args, Terminal terminal)
     {
         ModelCommand[] commands = [new AnalyzeCommand(), new SimulateCommand()];
-        var root = new RootCommand("Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model");
+        var root = new RootCommand(
+            "Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model"
+        );
         root.Directives.Clear();
         foreach (ModelCommand command in commands)
             root.Subcommands.Add(command);
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        ParseResult parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null, EnablePosixBundling = false }
+        );
 
         if (parsed.Errors.Count > 0 && parsed.Action is null or ParseErrorAction)
             throw Misuse(parsed, args);
@@ -72,12 +83,23 @@ internal static class Tool
         if (command is RootCommand)
         {
             IEnumerable<string> names = command.Subcommands.Select(known => known.Name);
-            return new ModelException($"there is no command '{args[0]}'", Spelling.Suggest(args[0], names) ?? $"The commands are {Phrases.List(names)}.");
+            return new ModelException(
+                $"there is no command '{args[0]}'",
+                Spelling.Suggest(args[0], names) ?? $"The commands are {Phrases.List(names)}."
+            );
         }
         string help = $"See 'kermack {command.Name} --help'.";
         IEnumerable<string> stray = [.. parsed.CommandResult.Tokens.Select(token => token.Value), .. parsed.UnmatchedTokens];
         return stray.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } option
-            ? new ModelException($"'{command.Name}' has no option '{option}'", Spelling.Suggest(option.Split('=')[0], command.Options.Select(known => known.Name)) ?? help)
-            : new ModelException(parsed.Errors[0].SymbolResult is ArgumentResult { Parent: CommandResult } ? $"'{command.Name}' needs a model file" : parsed.Errors[0].Message, help);
+            ? new ModelException(
+                $"'{command.Name}' has no option '{option}'",
+                Spelling.Suggest(option.Split('=')[0], command.Options.Select(known => known.Name)) ?? help
+            )
+            : new ModelException(
+                parsed.Errors[0].SymbolResult is ArgumentResult { Parent: CommandResult }
+                    ? $"'{command.Name}' needs a model file"
+                    : parsed.Errors[0].Message,
+                help
+            );
     }
 }

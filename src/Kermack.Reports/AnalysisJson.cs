@@ -12,7 +12,15 @@ internal static class AnalysisJson
     public static void Write(AnalysisResult result, Stream output)
     {
         // The default encoder would turn every plus sign and Greek name into an escape.
-        using var json = new Utf8JsonWriter(output, new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var json = new Utf8JsonWriter(
+            output,
+            new JsonWriterOptions
+            {
+                Indented = true,
+                NewLine = "\n",
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            }
+        );
         json.WriteStartObject();
         json.WriteNumber("format", Format);
         json.WriteString("title", result.Title is null ? null : Glyphs.Printable(result.Title));

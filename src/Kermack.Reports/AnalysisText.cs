@@ -7,7 +7,12 @@ namespace Kermack.Reports;
 /// <summary>Writes an analysis for a terminal: the findings first, then what they rest on. Large models are summarised.</summary>
 internal sealed class AnalysisText
 {
-    private const int Width = 100, MostStates = 24, LargestMatrix = 8, MostRoots = 4, MostEquilibria = 16, MostListed = 8;
+    private const int Width = 100,
+        MostStates = 24,
+        LargestMatrix = 8,
+        MostRoots = 4,
+        MostEquilibria = 16,
+        MostListed = 8;
     private readonly StringBuilder text = new();
     private readonly AnalysisResult result;
 
@@ -34,7 +39,8 @@ internal sealed class AnalysisText
     private static string Root(Complex root) =>
         root.Imaginary == 0 ? Phrases.Number(root.Real) : $"{Phrases.Number(root.Real)} ± {Phrases.Number(root.Imaginary)}i";
 
-    private static string Listed(IReadOnlyDictionary<string, double> state) => string.Join(", ", state.Keys.Select(name => $"{name}\u00A0=\u00A0{Phrases.Number(state[name])}"));
+    private static string Listed(IReadOnlyDictionary<string, double> state) =>
+        string.Join(", ", state.Keys.Select(name => $"{name}\u00A0=\u00A0{Phrases.Number(state[name])}"));
 
     private static string Pad(string cell, int width) => cell + new string(' ', Math.Max(0, width - Glyphs.Width(cell)));
 
@@ -42,21 +48,29 @@ internal sealed class AnalysisText
     {
         if (result.R0 is { Value: var r0 })
         {
-            string meaning = Math.Abs(r0 - 1) < 1e-12 ? "the disease is at its threshold" : r0 > 1 ? "the disease can invade" : "a few cases cannot start an epidemic";
+            string meaning =
+                Math.Abs(r0 - 1) < 1e-12 ? "the disease is at its threshold"
+                : r0 > 1 ? "the disease can invade"
+                : "a few cases cannot start an epidemic";
             Paragraph("", $"R0 = {Phrases.Number(r0, Math.Abs(r0 - 1) is < 1e-5 and >= 1e-12 ? 14 : 6)}: {meaning}.");
         }
         List<Equilibrium> stable = [.. result.Equilibria.Where(equilibrium => equilibrium.Stability == Stability.Stable)];
         bool anyCritical = result.Equilibria.Any(equilibrium => equilibrium.Stability == Stability.Critical);
-        Paragraph("", stable switch
-        {
-            [var only] when result.Equilibria.Count(other => other.Type == only.Type) == 1 => $"The {Words.For(only.Type)} equilibrium is locally stable.",
-            [var only] => $"One {Words.For(only.Type)} equilibrium is locally stable.",
-            [] when result.HasContinuum => "The equilibria form a continuum, so where a solution ends depends on its start; simulate shows it.",
-            [] when result.Equilibria.Count == 0 => "No isolated equilibrium was found.",
-            [] when anyCritical => "No equilibrium is stable by its linearisation.",
-            [] => "Every equilibrium listed is unstable, so solutions may oscillate or grow without end.",
-            _ => $"{stable.Count} equilibria are locally stable, so where a solution settles depends on its start.",
-        });
+        Paragraph(
+            "",
+            stable switch
+            {
+                [var only] when result.Equilibria.Count(other => other.Type == only.Type) == 1 =>
+                    $"The {Words.For(only.Type)} equilibrium is locally stable.",
+                [var only] => $"One {Words.For(only.Type)} equilibrium is locally stable.",
+                [] when result.HasContinuum =>
+                    "The equilibria form a continuum, so where a solution ends depends on its start; simulate shows it.",
+                [] when result.Equilibria.Count == 0 => "No isolated equilibrium was found.",
+                [] when anyCritical => "No equilibrium is stable by its linearisation.",
+                [] => "Every equilibrium listed is unstable, so solutions may oscillate or grow without end.",
+                _ => $"{stable.Count} equilibria are locally stable, so where a solution settles depends on its start.",
+            }
+        );
     }
 
     private void Reproduction(ReproductionNumber r0)
@@ -64,7 +78,10 @@ internal sealed class AnalysisText
         text.Append("\nBasic reproduction number\n");
         if (r0.Formula is not null && !double.TryParse(r0.Formula, System.Globalization.CultureInfo.InvariantCulture, out _))
             Paragraph("  R0 = ", r0.Formula);
-        if ((result.HasContinuum || result.Equilibria.Count(other => other.Type == EquilibriumType.DiseaseFree) != 1) && r0.DiseaseFreeState.Count <= MostStates)
+        if (
+            (result.HasContinuum || result.Equilibria.Count(other => other.Type == EquilibriumType.DiseaseFree) != 1)
+            && r0.DiseaseFreeState.Count <= MostStates
+        )
             Paragraph("  At ", Listed(r0.DiseaseFreeState));
         text.Append("  Terms taken as new infections:\n");
         foreach (string term in r0.NewInfections.Take(MostListed))
@@ -81,8 +98,12 @@ internal sealed class AnalysisText
         }
         if (r0.Shares.Count < 2)
             return;
-        IEnumerable<KeyValuePair<string, double>> shown = r0.Shares.Count <= MostListed ? r0.Shares : r0.Shares.OrderByDescending(share => share.Value).Take(MostListed);
-        Paragraph(r0.Shares.Count <= MostListed ? "  Shares of infections: " : "  Largest shares of infections: ", string.Join(", ", shown.Select(share => $"{share.Key}\u00A0{Phrases.Number(100 * share.Value, 3)}%")));
+        IEnumerable<KeyValuePair<string, double>> shown =
+            r0.Shares.Count <= MostListed ? r0.Shares : r0.Shares.OrderByDescending(share => share.Value).Take(MostListed);
+        Paragraph(
+            r0.Shares.Count <= MostListed ? "  Shares of infections: " : "  Largest shares of infections: ",
+            string.Join(", ", shown.Select(share => $"{share.Key}\u00A0{Phrases.Number(100 * share.Value, 3)}%"))
+        );
     }
 
     private void Matrix(string name, IReadOnlyList<IReadOnlyList<double>> rows, IReadOnlyList<string> names)
@@ -92,18 +113,31 @@ internal sealed class AnalysisText
             text.Append($"  {name} = {Phrases.Number(rows[0][0])}\n");
             return;
         }
-        Table("  ", [[name, .. names], .. rows.Select((row, k) => (string[])["  " + names[k], .. row.Select(entry => Phrases.Number(entry, 5))])]);
+        Table(
+            "  ",
+            [
+                [name, .. names],
+                .. rows.Select((row, k) => (string[])["  " + names[k], .. row.Select(entry => Phrases.Number(entry, 5))]),
+            ]
+        );
     }
 
     private void Equilibria()
     {
-        text.Append(result.EquilibriaAreComplete ? "\nEquilibria (no isolated one is missing)\n" : "\nEquilibria (found by search; there may be others)\n");
+        text.Append(
+            result.EquilibriaAreComplete
+                ? "\nEquilibria (no isolated one is missing)\n"
+                : "\nEquilibria (found by search; there may be others)\n"
+        );
         foreach (string total in result.ConservedTotals.Keys.Take(MostListed))
             Paragraph("  Conserved: ", $"{total} = {Phrases.Number(result.ConservedTotals[total])}");
         More(result.ConservedTotals.Count - MostListed);
         if (result.Equilibria.Count == 0)
             text.Append("  none\n");
-        IEnumerable<Equilibrium> shown = result.Equilibria.Count <= MostEquilibria ? result.Equilibria : result.Equilibria.OrderBy(equilibrium => equilibrium.Stability == Stability.Unstable).Take(MostEquilibria);
+        IEnumerable<Equilibrium> shown =
+            result.Equilibria.Count <= MostEquilibria
+                ? result.Equilibria
+                : result.Equilibria.OrderBy(equilibrium => equilibrium.Stability == Stability.Unstable).Take(MostEquilibria);
         foreach (Equilibrium equilibrium in shown)
         {
             text.Append($"  {Words.For(equilibrium.Type)}, {Words.For(equilibrium.Stability)}\n");
@@ -137,7 +171,17 @@ internal sealed class AnalysisText
             return;
         }
         List<IGrouping<string, double>> classes = [.. state.GroupBy(entry => ClassOf(entry.Key), entry => entry.Value)];
-        Table("    ", [["", "total", "least", "greatest"], .. classes.Take(MostStates).Select(group => (string[])[group.Key, Phrases.Number(group.Sum()), Phrases.Number(group.Min()), Phrases.Number(group.Max())])]);
+        Table(
+            "    ",
+            [
+                ["", "total", "least", "greatest"],
+                .. classes
+                    .Take(MostStates)
+                    .Select(group =>
+                        (string[])[group.Key, Phrases.Number(group.Sum()), Phrases.Number(group.Min()), Phrases.Number(group.Max())]
+                    ),
+            ]
+        );
         More(classes.Count - MostStates);
     }
 
@@ -151,19 +195,27 @@ internal sealed class AnalysisText
     {
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => Glyphs.Width(row[column])) + 2)];
         foreach (string[] row in rows)
-            text.Append(indent).Append(string.Concat(row.Select((cell, column) => Pad(cell, widths[column]))).TrimEnd()).Append('\n');
+            text.Append(indent)
+                .Append(string.Concat(row.Select((cell, column) => Pad(cell, widths[column]))).TrimEnd())
+                .Append('\n');
     }
 
     // Wraps at spaces, with a hanging indent. A no-break space holds its neighbours together, and prints as a space.
     private void Paragraph(string lead, string body)
     {
-        int indent = Math.Min(Glyphs.Width(lead), 8), column = Glyphs.Width(lead);
+        int indent = Math.Min(Glyphs.Width(lead), 8),
+            column = Glyphs.Width(lead);
         text.Append(lead);
         bool first = true;
         foreach (string word in body.Split(' '))
         {
             bool wraps = !first && column + 1 + Glyphs.Width(word) > Width;
-            text.Append(wraps ? "\n" + new string(' ', indent) : first ? "" : " ").Append(word.Replace('\u00A0', ' '));
+            text.Append(
+                    wraps ? "\n" + new string(' ', indent)
+                    : first ? ""
+                    : " "
+                )
+                .Append(word.Replace('\u00A0', ' '));
             (column, first) = ((wraps ? indent : column + (first ? 0 : 1)) + Glyphs.Width(word), false);
         }
         text.Append('\n');

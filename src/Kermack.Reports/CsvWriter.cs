@@ -6,12 +6,14 @@ namespace Kermack.Reports;
 /// <summary>Streams rows of numbers as CSV in UTF-8, each number in the fewest digits that read back exactly.</summary>
 internal sealed class CsvWriter(Stream output)
 {
-    private const int LongestNumber = 32, PatienceInMilliseconds = 200;
+    private const int LongestNumber = 32,
+        PatienceInMilliseconds = 200;
     private readonly byte[] buffer = new byte[1 << 16];
     private int used;
     private long flushedAt = Environment.TickCount64;
 
-    public void WriteHeader(IEnumerable<string> columns) => output.Write(Encoding.UTF8.GetBytes(string.Join(',', ["t", .. columns.Select(AsCell)]) + "\n"));
+    public void WriteHeader(IEnumerable<string> columns) =>
+        output.Write(Encoding.UTF8.GetBytes(string.Join(',', ["t", .. columns.Select(AsCell)]) + "\n"));
 
     public void WriteRow(double time, ReadOnlySpan<double> values)
     {
@@ -19,7 +21,12 @@ internal sealed class CsvWriter(Stream output)
         {
             if (used + LongestNumber > buffer.Length)
                 Flush();
-            ((k < 0 ? time : values[k]) + 0.0).TryFormat(buffer.AsSpan(used), out int length, default, CultureInfo.InvariantCulture);
+            ((k < 0 ? time : values[k]) + 0.0).TryFormat(
+                buffer.AsSpan(used),
+                out int length,
+                default,
+                CultureInfo.InvariantCulture
+            );
             used += length;
             buffer[used++] = (byte)(k == values.Length - 1 ? '\n' : ',');
         }

@@ -6,9 +6,16 @@ namespace Kermack.Reports;
 internal sealed class SvgCanvas : SvgRenderContext
 {
     private SvgCanvas(Stream output, double width, double height)
-        : base(output, width, height, isDocument: false, new PdfRenderContext(width, height, OxyColors.White), OxyColors.White, useVerticalTextAlignmentWorkaround: true)
-    {
-    }
+        : base(
+            output,
+            width,
+            height,
+            isDocument: false,
+            new PdfRenderContext(width, height, OxyColors.White),
+            OxyColors.White,
+            useVerticalTextAlignmentWorkaround: true
+        )
+    { }
 
     public static void Export(PlotModel plot, double width, double height, Stream output)
     {

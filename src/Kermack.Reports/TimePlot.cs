@@ -9,8 +9,10 @@ namespace Kermack.Reports;
 /// <summary>Draws curves over time as SVG. Curves too small to be seen beside the others get a panel of their own.</summary>
 internal static class TimePlot
 {
-    private const int MostPanels = 3, LongestLabel = 40;
-    private const double SmallestVisibleShare = 1.0 / 15, PanelGap = 0.05;
+    private const int MostPanels = 3,
+        LongestLabel = 40;
+    private const double SmallestVisibleShare = 1.0 / 15,
+        PanelGap = 0.05;
 
     // Okabe and Ito's colours, which colour-blind readers can tell apart, without the yellow.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
@@ -29,8 +31,28 @@ internal static class TimePlot
             PlotAreaBorderThickness = new OxyThickness(0),
             Padding = new OxyThickness(12),
         };
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendFontSize = 13, LegendSymbolLength = 34, LegendLineSpacing = 4 });
-        plot.Axes.Add(Styled(new LinearAxis { Position = AxisPosition.Bottom, Title = "time t", MinimumPadding = 0, MaximumPadding = 0, IntervalLength = 80 }));
+        plot.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.RightTop,
+                LegendFontSize = 13,
+                LegendSymbolLength = 34,
+                LegendLineSpacing = 4,
+            }
+        );
+        plot.Axes.Add(
+            Styled(
+                new LinearAxis
+                {
+                    Position = AxisPosition.Bottom,
+                    Title = "time t",
+                    MinimumPadding = 0,
+                    MaximumPadding = 0,
+                    IntervalLength = 80,
+                }
+            )
+        );
 
         List<List<Curve>> panels = logarithmic ? [curves.All] : Panels(curves.All);
         double height = (1 - PanelGap * (panels.Count - 1)) / panels.Count;
@@ -40,7 +62,9 @@ internal static class TimePlot
             axis.MaximumPadding = 0.04;
             (axis.Position, axis.Key, axis.EndPosition) = (AxisPosition.Left, $"{k}", 1 - k * (height + PanelGap));
             axis.StartPosition = axis.EndPosition - height;
-            axis.Title = string.Join(", ", panels[k].Select(curve => curve.Family).Distinct()) is { Length: <= 28 } names ? Plain(names, LongestLabel) : "value";
+            axis.Title = string.Join(", ", panels[k].Select(curve => curve.Family).Distinct()) is { Length: <= 28 } names
+                ? Plain(names, LongestLabel)
+                : "value";
             if (!logarithmic && panels[k].TrueForAll(curve => !curve.Values.Exists(value => value < 0)))
                 axis.Minimum = 0;
             plot.Axes.Add(axis);
@@ -48,7 +72,8 @@ internal static class TimePlot
 
         // Where the styles suffice, the colour tells the class and the dashes tell the group.
         List<List<Curve>> families = Families(curves.All);
-        bool byFamily = families.Count > 1 && families.Count <= Colours.Length && families.TrueForAll(family => family.Count <= Dashes.Length);
+        bool byFamily =
+            families.Count > 1 && families.Count <= Colours.Length && families.TrueForAll(family => family.Count <= Dashes.Length);
         foreach ((int k, Curve curve) in curves.All.Index())
         {
             int family = families.FindIndex(members => members.Contains(curve));
@@ -61,7 +86,14 @@ internal static class TimePlot
                 MinimumSegmentLength = 1,
                 YAxisKey = $"{panels.FindIndex(panel => panel.Contains(curve))}",
             };
-            series.Points.AddRange(curve.Values.Select((value, row) => double.IsFinite(value) && (value > 0 || !logarithmic) ? new DataPoint(curves.Times[row], value) : DataPoint.Undefined));
+            series.Points.AddRange(
+                curve.Values.Select(
+                    (value, row) =>
+                        double.IsFinite(value) && (value > 0 || !logarithmic)
+                            ? new DataPoint(curves.Times[row], value)
+                            : DataPoint.Undefined
+                )
+            );
             plot.Series.Add(series);
         }
         SvgCanvas.Export(plot, 860, Math.Max(340 + 140 * panels.Count, 120 + 21 * curves.All.Count), output);
@@ -69,21 +101,31 @@ internal static class TimePlot
 
     private static Axis Styled(Axis axis)
     {
-        (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, LineStyle.Solid, OxyColor.Parse("#E5E5E5"));
+        (axis.AxislineStyle, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (
+            LineStyle.Solid,
+            LineStyle.Solid,
+            OxyColor.Parse("#E5E5E5")
+        );
         (axis.MinorTickSize, axis.AxisTitleDistance, axis.LabelFormatter) = (0, 16, Tick);
         return axis;
     }
 
-    private static string Tick(double value) => Math.Abs(value) >= 1e6 && value % 1e4 == 0
-        ? value.ToString("0.#####e0", System.Globalization.CultureInfo.InvariantCulture)
-        : Phrases.Number(value, 9);
+    private static string Tick(double value) =>
+        Math.Abs(value) >= 1e6 && value % 1e4 == 0
+            ? value.ToString("0.#####e0", System.Globalization.CultureInfo.InvariantCulture)
+            : Phrases.Number(value, 9);
 
-    private static List<List<Curve>> Families(List<Curve> curves) => [.. curves.GroupBy(curve => curve.Family).Select(family => family.ToList())];
+    private static List<List<Curve>> Families(List<Curve> curves) =>
+        [.. curves.GroupBy(curve => curve.Family).Select(family => family.ToList())];
 
     private static List<List<Curve>> Panels(List<Curve> curves)
     {
-        static double Size(List<Curve> some) => some.SelectMany(curve => curve.Values).Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
-        List<List<Curve>> panels = [[]];
+        static double Size(List<Curve> some) =>
+            some.SelectMany(curve => curve.Values).Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max();
+        List<List<Curve>> panels =
+        [
+            [],
+        ];
         foreach (List<Curve> family in Families(curves).OrderByDescending(Size))
         {
             if (panels.Count < MostPanels && Size(family) > 0 && Size(family) < SmallestVisibleShare * Size(panels[^1]))

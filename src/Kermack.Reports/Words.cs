@@ -5,18 +5,20 @@ internal static class Words
 {
     public static string For(ModelKind kind) => kind == ModelKind.Delay ? "delay" : "ode";
 
-    public static string For(Stability stability) => stability switch
-    {
-        Stability.Stable => "stable",
-        Stability.Unstable => "unstable",
-        _ => "critical",
-    };
+    public static string For(Stability stability) =>
+        stability switch
+        {
+            Stability.Stable => "stable",
+            Stability.Unstable => "unstable",
+            _ => "critical",
+        };
 
-    public static string For(EquilibriumType type) => type switch
-    {
-        EquilibriumType.DiseaseFree => "disease-free",
-        EquilibriumType.Endemic => "endemic",
-        EquilibriumType.Boundary => "boundary",
-        _ => "interior",
-    };
+    public static string For(EquilibriumType type) =>
+        type switch
+        {
+            EquilibriumType.DiseaseFree => "disease-free",
+            EquilibriumType.Endemic => "endemic",
+            EquilibriumType.Boundary => "boundary",
+            _ => "interior",
+        };
 }

@@ -42,14 +42,27 @@ public sealed class Model
 
     /// <summary>Reads a model from text. Its tables are found relative to the current folder.</summary>
     /// <exception cref="ModelException">The model has faults.</exception>
-    public static Model Parse(string text) => DeepStack.Run(() => new Model(new Source(new SourceText("model", text), Environment.CurrentDirectory), Overrides.None));
+    public static Model Parse(string text) =>
+        DeepStack.Run(() => new Model(new Source(new SourceText("model", text), Environment.CurrentDirectory), Overrides.None));
 
     /// <summary>The model with another value for a parameter, or for an element such as <c>beta[1, 2]</c>. Whatever depends on it follows.</summary>
     /// <exception cref="ModelException">There is no such parameter, or the value does not suit the model.</exception>
-    public Model With(string parameter, double value) => DeepStack.Run(() => new Model(source, overrides with
-    {
-        Parameters = [.. overrides.Parameters, .. ModelParser.ParseAssignments(new SourceText(nameof(With), $"{parameter} = {Phrases.Exact(value).Replace("Infinity", "inf")}"))],
-    }));
+    public Model With(string parameter, double value) =>
+        DeepStack.Run(() =>
+            new Model(
+                source,
+                overrides with
+                {
+                    Parameters =
+                    [
+                        .. overrides.Parameters,
+                        .. ModelParser.ParseAssignments(
+                            new SourceText(nameof(With), $"{parameter} = {Phrases.Exact(value).Replace("Infinity", "inf")}")
+                        ),
+                    ],
+                }
+            )
+        );
 
     /// <summary>Finds R0, the equilibria and their local stability.</summary>
     /// <exception cref="ModelException">The model is past the limit for analysis.</exception>
@@ -66,18 +79,30 @@ public sealed class Model
     }
 
     /// <summary>Reads a model file together with the command line's changes, which may be what makes it sound.</summary>
-    internal static Model Load(string path, IEnumerable<string> settings, string? infected) => DeepStack.Run(() => new Model(
-        new Source(TextFile.Read(path, Limits.ModelMegabytes), Path.GetDirectoryName(path) ?? ""),
-        new Overrides(
-            [.. settings.SelectMany(setting => ModelParser.ParseAssignments(new SourceText("--set", setting)))],
-            infected is null ? null : [.. ExpressionParser.ParseList(new SourceText("--infected", infected))])));
+    internal static Model Load(string path, IEnumerable<string> settings, string? infected) =>
+        DeepStack.Run(() =>
+            new Model(
+                new Source(TextFile.Read(path, Limits.ModelMegabytes), Path.GetDirectoryName(path) ?? ""),
+                new Overrides(
+                    [.. settings.SelectMany(setting => ModelParser.ParseAssignments(new SourceText("--set", setting)))],
+                    infected is null ? null : [.. ExpressionParser.ParseList(new SourceText("--infected", infected))]
+                )
+            )
+        );
 
     // The last choice of columns stays compiled, because callers tend to repeat it.
-    private CompiledColumns Compile(string text) => lastColumns is { } last && last.Text == text ? last : lastColumns = DeepStack.Run(() =>
-    {
-        Formula[] formulas = binder.BindColumns(ExpressionParser.ParseList(new SourceText("columns", text)).Where(column => column is not NameSyntax { Name.Text: "t", IsBare: true }));
-        return new CompiledColumns(text, formulas, FlowProgram.Compile(Checked, formulas));
-    });
+    private CompiledColumns Compile(string text) =>
+        lastColumns is { } last && last.Text == text
+            ? last
+            : lastColumns = DeepStack.Run(() =>
+            {
+                Formula[] formulas = binder.BindColumns(
+                    ExpressionParser
+                        .ParseList(new SourceText("columns", text))
+                        .Where(column => column is not NameSyntax { Name.Text: "t", IsBare: true })
+                );
+                return new CompiledColumns(text, formulas, FlowProgram.Compile(Checked, formulas));
+            });
 
     private sealed record CompiledColumns(string Text, Formula[] Formulas, FlowProgram Program);
 

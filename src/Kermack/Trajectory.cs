@@ -44,17 +44,25 @@ public sealed class Trajectory : IEnumerable<Sample>
         (this.program, this.columns, this.cancellation) = (program, columns, cancellation);
         tolerances = new Tolerances(options.RelativeTolerance, options.AbsoluteTolerance);
         if (tolerances.Relative is not (>= 1e-14 and <= 0.1))
-            throw new ModelException($"the relative tolerance is {Phrases.Number(tolerances.Relative)}, but must be between 1e-14, the limit of double precision, and 0.1");
+            throw new ModelException(
+                $"the relative tolerance is {Phrases.Number(tolerances.Relative)}, but must be between 1e-14, the limit of double precision, and 0.1"
+            );
         if (tolerances.Absolute is not (>= 0 and < double.PositiveInfinity))
-            throw new ModelException($"the absolute tolerance is {Phrases.Number(tolerances.Absolute)}, but must be zero or a positive number");
+            throw new ModelException(
+                $"the absolute tolerance is {Phrases.Number(tolerances.Absolute)}, but must be zero or a positive number"
+            );
         times = new OutputTimes(program.Model.StartTime, () => program.Model.EndTime ?? NaturalSpan.End(program), options);
     }
 
     internal delegate void RowWriter(double time, ReadOnlySpan<double> values);
 
     /// <summary>The headings of the values, without time.</summary>
-    public IReadOnlyList<string> Columns => headings ??=
-        [.. (columns?.Select(column => column.Target) ?? program.Model.States).SelectMany(symbol => Enumerable.Range(0, symbol.Size).Select(symbol.NameOf))];
+    public IReadOnlyList<string> Columns =>
+        headings ??= [
+            .. (columns?.Select(column => column.Target) ?? program.Model.States).SelectMany(symbol =>
+                Enumerable.Range(0, symbol.Size).Select(symbol.NameOf)
+            ),
+        ];
 
     /// <summary>Where the rows so far fall short of the accuracy asked for.</summary>
     public IReadOnlyList<string> Warnings => warnings;
@@ -82,7 +90,9 @@ public sealed class Trajectory : IEnumerable<Sample>
     }
 
     internal int PositionOf(string column) =>
-        (positions ??= Columns.Index().DistinctBy(entry => entry.Item).ToDictionary(entry => entry.Item, entry => entry.Index)).TryGetValue(column, out int position)
+        (
+            positions ??= Columns.Index().DistinctBy(entry => entry.Item).ToDictionary(entry => entry.Item, entry => entry.Index)
+        ).TryGetValue(column, out int position)
             ? position
             : throw new KeyNotFoundException($"There is no column '{column}'. {Spelling.Suggest(column, Columns)}".TrimEnd());
 
@@ -100,15 +110,21 @@ public sealed class Trajectory : IEnumerable<Sample>
         private readonly Trajectory owner;
         private readonly Integrator integrator;
         private readonly Frame? frame;
-        private readonly double[] state, values;
+        private readonly double[] state,
+            values;
         private bool warned;
 
         public Run(Trajectory owner)
         {
             this.owner = owner;
-            integrator = new Integrator(owner.program, owner.times.End, owner.tolerances, owner.Warn) { Cancellation = owner.cancellation };
+            integrator = new Integrator(owner.program, owner.times.End, owner.tolerances, owner.Warn)
+            {
+                Cancellation = owner.cancellation,
+            };
             state = new double[owner.program.Model.StateCount];
-            frame = owner.program.Columns is { } kernel ? new Frame(kernel, integrator.Flow.History, integrator.Flow.IntegralTolerance) : null;
+            frame = owner.program.Columns is { } kernel
+                ? new Frame(kernel, integrator.Flow.History, integrator.Flow.IntegralTolerance)
+                : null;
             values = frame is null ? state : new double[owner.program.Columns!.OutputCount];
         }
 
@@ -120,7 +136,9 @@ public sealed class Trajectory : IEnumerable<Sample>
             if (frame is not null && !warned && Array.FindIndex(values, double.IsNaN) is var column and >= 0)
             {
                 string? cause = Failure.Explain(owner.columns!, column, time, state, integrator.Flow.History);
-                owner.Warn($"the column '{owner.Columns[column]}' is not a number (NaN) at t = {Phrases.Number(time)}{(cause is null ? "" : ": " + cause)}");
+                owner.Warn(
+                    $"the column '{owner.Columns[column]}' is not a number (NaN) at t = {Phrases.Number(time)}{(cause is null ? "" : ": " + cause)}"
+                );
                 warned = true;
             }
             return values;

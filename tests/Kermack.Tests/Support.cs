@@ -15,16 +15,33 @@ internal static class Support
 
     public static AnalysisResult Analyze(Model model) => model.Analyze(TestContext.Current.CancellationToken);
 
-    public static Trajectory Simulate(Model model, SimulationOptions options) => model.Simulate(options, TestContext.Current.CancellationToken);
+    public static Trajectory Simulate(Model model, SimulationOptions options) =>
+        model.Simulate(options, TestContext.Current.CancellationToken);
 
-    public static double ValueAt(string text, double time, string column = "x", double tolerance = 1e-8) => ValueAt(Parse(text), time, column, tolerance);
+    public static double ValueAt(string text, double time, string column = "x", double tolerance = 1e-8) =>
+        ValueAt(Parse(text), time, column, tolerance);
 
     public static double ValueAt(Model model, double time, string column = "x", double tolerance = 1e-8) =>
-        Simulate(model, new SimulationOptions { At = [time], Columns = [column], RelativeTolerance = tolerance }).Single().Values[0];
+        Simulate(
+                model,
+                new SimulationOptions
+                {
+                    At = [time],
+                    Columns = [column],
+                    RelativeTolerance = tolerance,
+                }
+            )
+            .Single()
+            .Values[0];
 
-    public static void Near(double expected, double actual, double relative, double absolute = 0) => Assert.True(
-        Math.Abs(actual - expected) <= relative * Math.Abs(expected) + absolute,
-        string.Create(CultureInfo.InvariantCulture, $"expected {expected:R} but got {actual:R}, a relative error of {Math.Abs(actual / expected - 1):G2}"));
+    public static void Near(double expected, double actual, double relative, double absolute = 0) =>
+        Assert.True(
+            Math.Abs(actual - expected) <= relative * Math.Abs(expected) + absolute,
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"expected {expected:R} but got {actual:R}, a relative error of {Math.Abs(actual / expected - 1):G2}"
+            )
+        );
 
     public static string Digits(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 

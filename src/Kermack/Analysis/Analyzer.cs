@@ -21,15 +21,25 @@ internal sealed class Analyzer
         steady = new SteadyModel(model, cancellation);
         Func<Lineariser> lineariser = DeepStack.Start(() => new Lineariser(steady));
         conservation = new Conservation(steady);
-        problem = new SteadyProblem(steady, new Balance(steady, conservation.Laws.Count > 0 || model.Infected.Length > 0), conservation.Active, conservation.Laws, conservation.Totals);
+        problem = new SteadyProblem(
+            steady,
+            new Balance(steady, conservation.Laws.Count > 0 || model.Infected.Length > 0),
+            conservation.Active,
+            conservation.Laws,
+            conservation.Totals
+        );
         stability = new LocalStability(problem, lineariser, findings);
     }
 
     private CheckedModel Model => steady.Model;
 
-    public static AnalysisResult Analyze(CheckedModel model, CancellationToken cancellation) => model.StateCount <= Limits.AnalysedStates
-        ? DeepStack.Run(() => new Analyzer(model, cancellation).Run())
-        : throw new ModelException($"the model has {Phrases.Grouped(model.StateCount)} states; the limit for analysis is {Phrases.Grouped(Limits.AnalysedStates)}", "It can still be simulated.");
+    public static AnalysisResult Analyze(CheckedModel model, CancellationToken cancellation) =>
+        model.StateCount <= Limits.AnalysedStates
+            ? DeepStack.Run(() => new Analyzer(model, cancellation).Run())
+            : throw new ModelException(
+                $"the model has {Phrases.Grouped(model.StateCount)} states; the limit for analysis is {Phrases.Grouped(Limits.AnalysedStates)}",
+                "It can still be simulated."
+            );
 
     private AnalysisResult Run()
     {
@@ -40,12 +50,19 @@ internal sealed class Analyzer
 
         // R0 and the equilibria share no compiled code, so they are found side by side.
         var aboutR0 = new Findings();
-        Func<ReproductionNumber?> pendingR0 = DeepStack.Start(() => diseaseFree?.State is null ? null : NextGeneration.Compute(terms!, diseaseFree, problem.States, aboutR0));
+        Func<ReproductionNumber?> pendingR0 = DeepStack.Start(() =>
+            diseaseFree?.State is null ? null : NextGeneration.Compute(terms!, diseaseFree, problem.States, aboutR0)
+        );
         (List<Equilibrium> equilibria, bool complete) = problem.States.Length == 0 ? ([], true) : Equilibria(diseaseFree);
         ReproductionNumber? r0 = pendingR0();
         findings.Add(aboutR0);
-        if ((r0?.Value > 1 + 1e-9 && diseaseFreeStability == Stability.Stable) || (r0?.Value < 1 - 1e-9 && diseaseFreeStability == Stability.Unstable))
-            findings.Request("R0 and the stability of the disease-free state disagree. The uninfected classes may be unstable by themselves; if not, check the terms taken as new infections.");
+        if (
+            (r0?.Value > 1 + 1e-9 && diseaseFreeStability == Stability.Stable)
+            || (r0?.Value < 1 - 1e-9 && diseaseFreeStability == Stability.Unstable)
+        )
+            findings.Request(
+                "R0 and the stability of the disease-free state disagree. The uninfected classes may be unstable by themselves; if not, check the terms taken as new infections."
+            );
 
         OrderedDictionary<string, double> totals = [];
         foreach (Total total in conservation.Totals)
@@ -68,8 +85,11 @@ internal sealed class Analyzer
     // A constant that has no value, such as a kernel that does not converge, would otherwise just leave no equilibria.
     private void RequireDefinedRates()
     {
-        if (Expr.NodesOf(steady.Steady.Select(formula => formula.Value)).Exists(node => node.Op == Op.Number && double.IsNaN(node.Value))
-            && steady.UndefinedAt(FaceSearch.Typical(Model.StartValues)) is { } cause)
+        if (
+            Expr.NodesOf(steady.Steady.Select(formula => formula.Value))
+                .Exists(node => node.Op == Op.Number && double.IsNaN(node.Value))
+            && steady.UndefinedAt(FaceSearch.Typical(Model.StartValues)) is { } cause
+        )
         {
             throw new ComputationException($"the equations have no value at t = {Phrases.Number(Model.StartTime)}: {cause}");
         }
@@ -80,47 +100,78 @@ internal sealed class Analyzer
         if (Model.Infected.Length == 0)
             findings.Note("There is no R0, because the model names no infected classes. Name them like this: infected E, I");
         if (steady.RatesChange)
-            findings.Note($"The rates change with time. R0, the equilibria and their stability use the rates at the start, t = {Phrases.Number(Model.StartTime)}.");
+            findings.Note(
+                $"The rates change with time. R0, the equilibria and their stability use the rates at the start, t = {Phrases.Number(Model.StartTime)}."
+            );
         if (conservation.Counters.Length > 0)
-            findings.Note($"Counters are simulated, but left out of the equilibria and the roots: {Phrases.List(conservation.Counters.Select(Model.NameOf))}.");
+            findings.Note(
+                $"Counters are simulated, but left out of the equilibria and the roots: {Phrases.List(conservation.Counters.Select(Model.NameOf))}."
+            );
         if (conservation.Laws.Count > 0)
             findings.Note("Conserved totals take their values from the start. One root 0 is left out for each.");
         if (steady.HasSwitches)
-            findings.Note("The equations switch with the states. A solution may also come to rest on a switch; such points are not listed.");
+            findings.Note(
+                "The equations switch with the states. A solution may also come to rest on a switch; such points are not listed."
+            );
     }
 
     private (List<Equilibrium>, bool Complete) Equilibria(DiseaseFree? diseaseFree)
     {
         bool IsEndemic(double[] x) => Array.Exists(Model.Infected, state => x[state] > 0);
-        SteadyStates solved = problem.Solve(diseaseFree is null ? null : face => Array.Exists(Model.Infected, state => face[state]));
-        List<SteadyState> found = solved.Found.FindAll(state => diseaseFree is not { IsInContinuum: true } || IsEndemic(state.Values));
+        SteadyStates solved = problem.Solve(
+            diseaseFree is null ? null : face => Array.Exists(Model.Infected, state => face[state])
+        );
+        List<SteadyState> found = solved.Found.FindAll(state =>
+            diseaseFree is not { IsInContinuum: true } || IsEndemic(state.Values)
+        );
         SteadyState? reference = diseaseFree is { IsEquilibrium: true } ? new SteadyState(diseaseFree.State!) : null;
-        foreach (SteadyState state in diseaseFree?.Candidates.FindAll(state => problem.IsSolvedBy(state.Values) && !found.Exists(state.IsNear)) ?? [])
+        foreach (
+            SteadyState state in diseaseFree?.Candidates.FindAll(state =>
+                problem.IsSolvedBy(state.Values) && !found.Exists(state.IsNear)
+            )
+                ?? []
+        )
             found.Add(state);
         if (reference is not null)
             found = [reference, .. found.Where(state => !state.IsNear(reference))];
 
         List<Equilibrium> equilibria = [];
-        foreach (SteadyState state in found.OrderBy(state => Model.Infected.Sum(k => state.Values[k])).ThenBy(state => state.Values.Count(value => value > 0)).ThenBy(state => Vectors.Sum(state.Values)))
+        foreach (
+            SteadyState state in found
+                .OrderBy(state => Model.Infected.Sum(k => state.Values[k]))
+                .ThenBy(state => state.Values.Count(value => value > 0))
+                .ThenBy(state => Vectors.Sum(state.Values))
+        )
         {
             Spectrum spectrum = stability.SpectrumAt(state);
             diseaseFreeStability = state == reference ? spectrum.Stability : diseaseFreeStability;
-            if (state != reference && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0)) && Settling.IsInContinuum(problem, state.Values))
+            if (
+                state != reference
+                && (spectrum.Roots.Count == 0 || spectrum.Roots.Exists(root => root == 0))
+                && Settling.IsInContinuum(problem, state.Values)
+            )
             {
                 metContinuum = true;
                 findings.Note("Some equilibria form a continuum, and are not listed.");
                 continue;
             }
-            equilibria.Add(new Equilibrium
-            {
-                Type = Model.Infected.Length > 0
-                    ? (IsEndemic(state.Values) ? EquilibriumType.Endemic : EquilibriumType.DiseaseFree)
-                    : (Array.TrueForAll(problem.States, k => state.Values[k] > 0) ? EquilibriumType.Interior : EquilibriumType.Boundary),
-                State = steady.Named(state.Values, problem.States),
-                Stability = spectrum.Stability,
-                Roots = spectrum.Roots,
-                RootsCompleteAbove = spectrum.CompleteAbove,
-            });
+            equilibria.Add(
+                new Equilibrium
+                {
+                    Type =
+                        Model.Infected.Length > 0
+                            ? (IsEndemic(state.Values) ? EquilibriumType.Endemic : EquilibriumType.DiseaseFree)
+                            : (
+                                Array.TrueForAll(problem.States, k => state.Values[k] > 0)
+                                    ? EquilibriumType.Interior
+                                    : EquilibriumType.Boundary
+                            ),
+                    State = steady.Named(state.Values, problem.States),
+                    Stability = spectrum.Stability,
+                    Roots = spectrum.Roots,
+                    RootsCompleteAbove = spectrum.CompleteAbove,
+                }
+            );
         }
         return (equilibria, solved.AreComplete && diseaseFree?.Undefinedness is null);
     }

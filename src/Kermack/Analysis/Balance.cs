@@ -18,7 +18,11 @@ internal sealed class Balance
     public Balance(SteadyModel steady, bool hasTotals)
     {
         Size = steady.Size;
-        Stocks = hasTotals ? Simplifier.Simplify(steady.Autonomous.Select(formula => formula with { Value = formula.Read(Op.State) + Transit.AtRest(formula.Value) })) : [];
+        Stocks = hasTotals
+            ? Simplifier.Simplify(
+                steady.Autonomous.Select(formula => formula with { Value = formula.Read(Op.State) + Transit.AtRest(formula.Value) })
+            )
+            : [];
         Field = new CompiledField(
             [
                 .. steady.Steady,
@@ -28,7 +32,8 @@ internal sealed class Balance
                 .. Stocks.Select(formula => formula.Shifted(Debts, SplitOf(formula.Value).Loss)),
             ],
             Size,
-            (hasTotals ? 5 : 3) * Size);
+            (hasTotals ? 5 : 3) * Size
+        );
     }
 
     public int Size { get; }
@@ -55,7 +60,10 @@ internal sealed class Balance
         {
             double weight = weights[state];
             if (weight != 0)
-                (gain, loss) = (gain + Math.Abs(weight) * outputs[(weight > 0 ? Assets : Debts) + state], loss + Math.Abs(weight) * outputs[(weight > 0 ? Debts : Assets) + state]);
+                (gain, loss) = (
+                    gain + Math.Abs(weight) * outputs[(weight > 0 ? Assets : Debts) + state],
+                    loss + Math.Abs(weight) * outputs[(weight > 0 ? Debts : Assets) + state]
+                );
         }
         return (gain, loss);
     }
@@ -70,12 +78,18 @@ internal sealed class Balance
     public bool IsEquilibrium(double[] x, int[] states, List<Total> totals)
     {
         double[] outputs = Field.At(x);
-        return Array.TrueForAll(states, state => double.IsFinite(outputs[state]) && !(Math.Abs(outputs[state]) > Balanced * (outputs[Gains + state] + outputs[Losses + state])))
-            && totals.TrueForAll(total => Sides(total.Weights, total.Value, outputs) is var (gain, loss) && Math.Abs(gain - loss) <= Balanced * (gain + loss));
+        return Array.TrueForAll(states, state =>
+                double.IsFinite(outputs[state])
+                && !(Math.Abs(outputs[state]) > Balanced * (outputs[Gains + state] + outputs[Losses + state]))
+            )
+            && totals.TrueForAll(total =>
+                Sides(total.Weights, total.Value, outputs) is var (gain, loss) && Math.Abs(gain - loss) <= Balanced * (gain + loss)
+            );
     }
 
     /// <summary>The Jacobian of the rates among these states.</summary>
-    public Matrix Jacobian(double[] x, int[] states) => Field.Slopes(x, states).Part([.. Enumerable.Range(0, states.Length)], states).Transposed();
+    public Matrix Jacobian(double[] x, int[] states) =>
+        Field.Slopes(x, states).Part([.. Enumerable.Range(0, states.Length)], states).Transposed();
 
     private Split SplitOf(Expr expr)
     {
@@ -107,10 +121,14 @@ internal sealed class Balance
             case Op.Sum:
                 return new(expr.Over(SplitOf(expr.Body).Gain), expr.Over(SplitOf(expr.Body).Loss));
             case Op.If or Op.Pick:
-                return new(expr.With([a[0], .. a[1..].Select(branch => SplitOf(branch).Gain)]), expr.With([a[0], .. a[1..].Select(branch => SplitOf(branch).Loss)]));
+                return new(
+                    expr.With([a[0], .. a[1..].Select(branch => SplitOf(branch).Gain)]),
+                    expr.With([a[0], .. a[1..].Select(branch => SplitOf(branch).Loss)])
+                );
             default:
                 // A value of either sign, such as log(K/x), is the difference of two positive ones of its natural size.
-                Expr half = expr / Expr.Number(2), size = rounding.Apply(expr);
+                Expr half = expr / Expr.Number(2),
+                    size = rounding.Apply(expr);
                 return new(size + half, size - half);
         }
     }

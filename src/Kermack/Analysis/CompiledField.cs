@@ -8,7 +8,8 @@ namespace Kermack.Analysis;
 /// <summary>Formulas of the states, compiled on first use together with their directional derivative.</summary>
 internal sealed class CompiledField(Formula[] formulas, int stateCount, int outputCount)
 {
-    private Frame? values, tangents;
+    private Frame? values,
+        tangents;
 
     public double Work { get; private set; }
 
@@ -22,7 +23,9 @@ internal sealed class CompiledField(Formula[] formulas, int stateCount, int outp
     /// <summary>Row k holds the derivatives of all outputs by the state columns[k].</summary>
     public Matrix Slopes(double[] x, int[] columns)
     {
-        tangents ??= FrameOf(formulas.Map(Calculus.Tangent(node => node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null).Apply));
+        tangents ??= FrameOf(
+            formulas.Map(Calculus.Tangent(node => node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null).Apply)
+        );
         var slopes = new Matrix(columns.Length, outputCount);
         double[] direction = new double[stateCount];
         for (int k = 0; k < columns.Length; k++)

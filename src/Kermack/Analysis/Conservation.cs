@@ -21,7 +21,9 @@ internal sealed class Conservation
     public Conservation(SteadyModel steady)
     {
         this.steady = steady;
-        undelayed = steady.Autonomous.Have(Traits.Past) ? Simplifier.Simplify(steady.Autonomous.Map(Transit.Undelayed)) : steady.Autonomous;
+        undelayed = steady.Autonomous.Have(Traits.Past)
+            ? Simplifier.Simplify(steady.Autonomous.Map(Transit.Undelayed))
+            : steady.Autonomous;
         int[] all = [.. Enumerable.Range(0, steady.Size)];
         List<double[]> laws = LawsAmong(all);
         bool[] isRead = StatesRead();
@@ -90,7 +92,10 @@ internal sealed class Conservation
             for (int element = 0; element < (whole ? 1 : symbol.Size); element++)
             {
                 Expr name = Expr.Of(new Variable(whole ? $"sum({symbol.Name})" : symbol.NameOf(element)));
-                Expr size = Math.Abs(weights[element]) is var weight && weight is 0 or 1 ? Expr.Number(weight) * name : Expr.Literal(weight, Phrases.Number(weight)) * name;
+                Expr size =
+                    Math.Abs(weights[element]) is var weight && weight is 0 or 1
+                        ? Expr.Number(weight) * name
+                        : Expr.Literal(weight, Phrases.Number(weight)) * name;
                 terms.Add(weights[element] < 0 ? -size : size);
             }
         }
@@ -120,7 +125,10 @@ internal sealed class Conservation
         {
             double factor = -left[b] / left[pivot];
             for (int i = 0; b != pivot && factor != 0 && i < removed.Length; i++)
-                basis[b][i] = basis[b][i] + factor * removed[i] is var sum && Math.Abs(sum) <= Expansion.Cancellation * Math.Abs(basis[b][i]) ? 0 : sum;
+                basis[b][i] =
+                    basis[b][i] + factor * removed[i] is var sum && Math.Abs(sum) <= Expansion.Cancellation * Math.Abs(basis[b][i])
+                        ? 0
+                        : sum;
         }
         basis.RemoveAt(pivot);
         if (!double.IsFinite(left[pivot]))
@@ -156,7 +164,8 @@ internal sealed class Conservation
             for (int i = 0; i <= states.Count; i++)
                 constraints[i, j] = i < states.Count ? -signed[j][states[i]] : 1;
         }
-        return linked.Count > 0 && Simplex.Maximum([.. signed.Select(law => law[state])], constraints, [.. new double[states.Count], 1]) > 1e-9;
+        return linked.Count > 0
+            && Simplex.Maximum([.. signed.Select(law => law[state])], constraints, [.. new double[states.Count], 1]) > 1e-9;
     }
 
     private bool[] StatesRead()
@@ -184,7 +193,9 @@ internal sealed class Conservation
     private double[] InTransitAtStart()
     {
         CheckedModel model = steady.Model;
-        return Vectors.AreFinite(model.ConstantPast) ? Evaluate(Transit.AtRest, (state, _) => model.ConstantPast[state]) : Evaluate(Transit.Now, new Prehistory(model).At);
+        return Vectors.AreFinite(model.ConstantPast)
+            ? Evaluate(Transit.AtRest, (state, _) => model.ConstantPast[state])
+            : Evaluate(Transit.Now, new Prehistory(model).At);
     }
 
     private double[] Evaluate(Func<Expr, Expr> transit, StateReader states)
@@ -192,19 +203,29 @@ internal sealed class Conservation
         double[] amounts = new double[steady.Size];
         var interpreter = new Interpreter { States = states, Time = steady.Model.StartTime };
         foreach (Formula formula in Simplifier.Simplify(steady.Autonomous.Map(transit)).Where(formula => !formula.Value.IsZero))
-            interpreter.ForEach(formula.Indices, () => amounts[formula.Target.Offset + formula.ElementAt(interpreter)] = interpreter.Evaluate(formula.Value));
+            interpreter.ForEach(formula.Indices, () =>
+                amounts[formula.Target.Offset + formula.ElementAt(interpreter)] = interpreter.Evaluate(formula.Value)
+            );
         return amounts;
     }
 
     private Total TotalOf(double[] law, double[] inTransit)
     {
-        double value = 0, held = 0, size = 0;
+        double value = 0,
+            held = 0,
+            size = 0;
         for (int state = 0; state < law.Length; state++)
         {
             if (law[state] != 0)
-                (value, held, size) = (value + law[state] * steady.Model.StartValues[state], held + law[state] * inTransit[state], size + Math.Abs(law[state] * steady.Model.StartValues[state]));
+                (value, held, size) = (
+                    value + law[state] * steady.Model.StartValues[state],
+                    held + law[state] * inTransit[state],
+                    size + Math.Abs(law[state] * steady.Model.StartValues[state])
+                );
         }
-        return new Total(law, Math.Abs(value + held) <= 1e-12 * size ? 0 : value + held, () => Math.Abs(held) > 1e-12 * size ? null : ScalarForms.SumAtStart(steady.Model, law));
+        return new Total(law, Math.Abs(value + held) <= 1e-12 * size ? 0 : value + held, () =>
+            Math.Abs(held) > 1e-12 * size ? null : ScalarForms.SumAtStart(steady.Model, law)
+        );
     }
 
     private sealed record Column(List<int> States, List<double> Coefficients);

@@ -22,7 +22,8 @@ internal sealed class DelayLine
     {
         (this.channels, Degree, shift) = (channels, degree, channels.TrueForAll(channel => channel.Measure.IsPoint) ? 0 : real);
         double Furthest(double share) => channels.Max(channel => channel.Measure.Horizon(real, share));
-        double end = Furthest(degree > 8 ? 1e-9 : 1e-5), bulk = Furthest(1e-2);
+        double end = Furthest(degree > 8 ? 1e-9 : 1e-5),
+            bulk = Furthest(1e-2);
         List<double> ends = [0, end < 4 * bulk ? end : bulk];
         while (ends[^1] < end)
             ends.Add(Math.Min(end, 4 * ends[^1]));
@@ -40,7 +41,8 @@ internal sealed class DelayLine
     public double Span => edges[1];
 
     /// <summary>Whether rounding errors stay small on the line with this real part.</summary>
-    public bool IsStableAt(double real) => (shift - real) * edges[^1] < 12 || channels.TrueForAll(channel => channel.Measure.IsPoint);
+    public bool IsStableAt(double real) =>
+        (shift - real) * edges[^1] < 12 || channels.TrueForAll(channel => channel.Measure.IsPoint);
 
     /// <summary>Adds its equations to a matrix, at an offset, and its channels' effects on the rates.</summary>
     public void WriteTo(Matrix matrix, int offset)
@@ -49,7 +51,8 @@ internal sealed class DelayLine
         {
             for (int k = 0; k < degrees[element]; k++)
             {
-                double rate = (2 * k + 1) / (edges[element + 1] - edges[element]), inflow = k % 2 == 0 ? rate : -rate;
+                double rate = (2 * k + 1) / (edges[element + 1] - edges[element]),
+                    inflow = k % 2 == 0 ? rate : -rate;
                 for (int j = 0; j < degrees[element]; j++)
                     matrix[at + k, at + j] = j < k && (j + k) % 2 == 1 ? rate : -rate;
                 matrix[at + k, at + k] += shift;
@@ -90,7 +93,9 @@ internal sealed class DelayLine
         Complex inflow = 1;
         for (int element = 0, at = 0; element < degrees.Length; at += degrees[element++])
         {
-            Complex w = (z - shift) * (edges[element + 1] - edges[element]), ratio = -1, outflow = a[at] = 1;
+            Complex w = (z - shift) * (edges[element + 1] - edges[element]),
+                ratio = -1,
+                outflow = a[at] = 1;
             for (int k = degrees[element] - 1; k > 0; k--)
                 a[at + k] = (ratio = w / (w * ratio - 2 * (2 * k + 1))) * (2 * k + 1) / (2 * k - 1);
             for (int k = 1; k < degrees[element]; k++)
@@ -106,13 +111,18 @@ internal sealed class DelayLine
     // What lies beyond the last edge is read at that edge.
     private double[] Readout(LagMeasure measure)
     {
-        double[] weights = new double[Size], basis = new double[Math.Max(2, Degree)];
-        int element = 0, at = 0;
+        double[] weights = new double[Size],
+            basis = new double[Math.Max(2, Degree)];
+        int element = 0,
+            at = 0;
         foreach (Atom atom in measure.AtomsThatCount(shift))
         {
             while (element + 1 < degrees.Length && atom.Lag > edges[element + 1])
                 at += degrees[element++];
-            Legendre.Evaluate(Math.Min(1, 2 * (atom.Lag - edges[element]) / (edges[element + 1] - edges[element]) - 1), basis.AsSpan(0, degrees[element]));
+            Legendre.Evaluate(
+                Math.Min(1, 2 * (atom.Lag - edges[element]) / (edges[element + 1] - edges[element]) - 1),
+                basis.AsSpan(0, degrees[element])
+            );
             Vectors.AddScaled(weights.AsSpan(at, degrees[element]), atom.Weight * Math.Exp(-shift * atom.Lag), basis);
         }
         return weights;

@@ -10,8 +10,13 @@ namespace Kermack.Analysis;
 /// </summary>
 internal sealed class DelayRoots
 {
-    private const int Wanted = 6, MostListed = 40, CheapSize = 260, AffordableSize = 1400;
-    private const double Accurate = 1e-3, Trustworthy = 2e-2, Exact = 1e-11;
+    private const int Wanted = 6,
+        MostListed = 40,
+        CheapSize = 260,
+        AffordableSize = 1400;
+    private const double Accurate = 1e-3,
+        Trustworthy = 2e-2,
+        Exact = 1e-11;
     private readonly Linearisation linear;
     private readonly CancellationToken cancellation;
     private readonly List<List<Channel>> groups;
@@ -28,7 +33,13 @@ internal sealed class DelayRoots
         leastDegree = Math.Clamp((450 - linear.Size) / groups.Count, 2, 16);
         int affordable = Math.Max(AffordableSize, linear.Size + 3 * groups.Count);
         if (!TryCover(0, affordable))
-            Solve(groups.ConvertAll(group => new DelayLine(group, 0, Math.Clamp((affordable - linear.Size) / groups.Count / 3, leastDegree, 200))));
+            Solve(
+                groups.ConvertAll(group => new DelayLine(
+                    group,
+                    0,
+                    Math.Clamp((affordable - linear.Size) / groups.Count / 3, leastDegree, 200)
+                ))
+            );
         Extend(1, affordable);
         Extend(Wanted, Math.Max(CheapSize, SizeOf(lines)));
         Roots = Refined();
@@ -44,10 +55,12 @@ internal sealed class DelayRoots
 
     private double ErrorAt(Complex z) => lines.Max(line => line.Error(z));
 
-    private bool Converges(double real, double radius, double error) => linear.Channels.TrueForAll(channel => channel.Measure.Converges(real, radius, error));
+    private bool Converges(double real, double radius, double error) =>
+        linear.Channels.TrueForAll(channel => channel.Measure.Converges(real, radius, error));
 
     // Right of the axis a heavy tail's last ten-thousandth may stay unresolved; left of it the tail is amplified.
-    private bool IsKnownAt(double real, double radius) => linear.Channels.TrueForAll(channel => channel.Measure.TryResolve(real, radius, real >= 0 ? Accurate / 10 : 1e-9));
+    private bool IsKnownAt(double real, double radius) =>
+        linear.Channels.TrueForAll(channel => channel.Measure.TryResolve(real, radius, real >= 0 ? Accurate / 10 : 1e-9));
 
     // Moves the left side past the root of this rank, or further and further left until there is one.
     private void Extend(int rank, int mostSize)
@@ -55,11 +68,18 @@ internal sealed class DelayRoots
         for (int attempt = 0; attempt < 8 && !(candidates.Count >= rank && candidates[rank - 1].Real > CompleteAbove); attempt++)
         {
             double reached = Math.Min(0, CompleteAbove);
-            double left = candidates.Count >= rank ? candidates[rank - 1].Real - 0.02 * Math.Abs(candidates[rank - 1].Real) - 1e-9 / span : reached - Math.ScaleB(1, attempt) / span;
+            double left =
+                candidates.Count >= rank
+                    ? candidates[rank - 1].Real - 0.02 * Math.Abs(candidates[rank - 1].Real) - 1e-9 / span
+                    : reached - Math.ScaleB(1, attempt) / span;
             for (int retreat = 0; retreat < 30 && !IsKnownAt(left, 0); retreat++)
                 left += (reached - left) / 5;
             bool covered = false;
-            for (int retreat = 0; retreat < (linear.Size < 50 ? 4 : 1) && !covered && left < CompleteAbove; retreat++, left = (left + reached) / 2)
+            for (
+                int retreat = 0;
+                retreat < (linear.Size < 50 ? 4 : 1) && !covered && left < CompleteAbove;
+                retreat++, left = (left + reached) / 2
+            )
                 covered = TryCover(left, mostSize);
             if (!covered || (candidates.Count < rank && CompleteAbove > reached - 0.1 / span && attempt > 0))
                 return;
@@ -81,7 +101,11 @@ internal sealed class DelayRoots
             DelayLine line = k < lines.Count && lines[k].IsStableAt(left) ? lines[k] : new DelayLine(groups[k], left, leastDegree);
             while (!region.Boundary(0.5 / line.Span).All(z => line.Error(z) <= Accurate))
             {
-                line = new DelayLine(groups[k], left, Math.Max(line.Degree + 1, (int)Math.Max(1.25 * line.Degree, Math.Min(mostSize, 0.5 * region.Top * line.Span))));
+                line = new DelayLine(
+                    groups[k],
+                    left,
+                    Math.Max(line.Degree + 1, (int)Math.Max(1.25 * line.Degree, Math.Min(mostSize, 0.5 * region.Top * line.Span)))
+                );
                 if (SizeOf(fitted) + line.Size + leastDegree * (groups.Count - k - 1) > mostSize)
                     return false;
             }
@@ -107,20 +131,29 @@ internal sealed class DelayRoots
         candidates.Clear();
         foreach (Complex z in values)
         {
-            if (candidates.Count <= MostListed && z.Imaginary >= 0 && Converges(z.Real, z.Magnitude, 1e-4) && ErrorAt(z) <= Trustworthy)
+            if (
+                candidates.Count <= MostListed
+                && z.Imaginary >= 0
+                && Converges(z.Real, z.Magnitude, 1e-4)
+                && ErrorAt(z) <= Trustworthy
+            )
                 candidates.Add(z);
         }
     }
 
     private List<Complex> Refined()
     {
-        int most = linear.Size > 600 ? 4 : linear.Size > 50 ? 2 * Wanted : MostListed;
+        int most =
+            linear.Size > 600 ? 4
+            : linear.Size > 50 ? 2 * Wanted
+            : MostListed;
         List<Complex> roots = [];
         for (int k = 0; k < candidates.Count; k++)
         {
             cancellation.ThrowIfCancellationRequested();
             Complex guess = candidates[k];
-            double error = ErrorAt(guess), reach = (20 * error + 1e-4) * guess.Magnitude + (20 * error + 1e-10) / span;
+            double error = ErrorAt(guess),
+                reach = (20 * error + 1e-4) * guess.Magnitude + (20 * error + 1e-10) / span;
             if (k > 0 && guess.Real + reach < CompleteAbove && linear.Size > 50 && double.IsFinite(CompleteAbove))
                 continue;
             if (k >= most)
@@ -130,7 +163,12 @@ internal sealed class DelayRoots
             }
             // Refining is costly in a large system, and needless unless a short delay has put large entries in the matrix.
             Complex? root = error <= Exact && linear.Size > 50 && guess.Magnitude * span > 1e-6 ? guess : linear.Refine(guess);
-            if (root is { } found && (found - guess).Magnitude <= reach && IsKnownAt(found.Real, found.Magnitude) && !IsRepeat(found, guess, roots))
+            if (
+                root is { } found
+                && (found - guess).Magnitude <= reach
+                && IsKnownAt(found.Real, found.Magnitude)
+                && !IsRepeat(found, guess, roots)
+            )
             {
                 roots.Add(found);
                 if (guess.Imaginary != 0)
@@ -147,7 +185,10 @@ internal sealed class DelayRoots
     // The guesses at a multiple root lie about equally far from it. One that came from much further off was no root at all.
     private bool IsRepeat(Complex found, Complex guess, List<Complex> roots)
     {
-        double fine = 1e-7 * found.Magnitude + 1e-10 / span, travelled = (found - guess).Magnitude;
-        return travelled > fine && roots.Exists(root => (root - found).Magnitude <= fine) && candidates.Exists(other => 10 * (found - other).Magnitude < travelled);
+        double fine = 1e-7 * found.Magnitude + 1e-10 / span,
+            travelled = (found - guess).Magnitude;
+        return travelled > fine
+            && roots.Exists(root => (root - found).Magnitude <= fine)
+            && candidates.Exists(other => 10 * (found - other).Magnitude < travelled);
     }
 }

@@ -14,7 +14,8 @@ namespace Kermack.Analysis;
 /// </summary>
 internal sealed class Elimination
 {
-    private const int MostUnknowns = 14, HighestDegree = 14;
+    private const int MostUnknowns = 14,
+        HighestDegree = 14;
     private const long Allowance = 1_500_000;
     private readonly AlgebraBudget budget = new(Allowance);
     private readonly List<Fraction[]> solutions = [];
@@ -29,19 +30,36 @@ internal sealed class Elimination
         {
             if (part.IsConstant)
                 return Expr.Number(interpreter.Evaluate(part));
-            return part.Op != Op.State ? throw new AlgebraTooHardException() : form.Atoms.Contains(part) ? part : Expr.Zero;
+            return part.Op != Op.State ? throw new AlgebraTooHardException()
+                : form.Atoms.Contains(part) ? part
+                : Expr.Zero;
         });
         form.Atoms.AddRange(problem.States.Select(state => ScalarForms.Read(problem.Steady.Model, state)));
 
         var rates = new ElementFormulas(problem.Steady.Steady, problem.Steady.Size);
         var stocks = new ElementFormulas(problem.Balance.Stocks, problem.Steady.Size);
-        List<Rational> equations = [.. problem.IndependentEquations(problem.States).Select(state => form.From(ScalarForms.Of(rates, state, budget)))];
+        List<Rational> equations =
+        [
+            .. problem.IndependentEquations(problem.States).Select(state => form.From(ScalarForms.Of(rates, state, budget))),
+        ];
         foreach (Total total in problem.Totals)
         {
-            equations.Add(Enumerable.Range(0, total.Weights.Length).Where(state => total.Weights[state] != 0)
-                .Aggregate(Rational.Of(budget, -total.Value), (sum, state) => sum + Rational.Of(budget, total.Weights[state], slack: 1e-13) * form.From(ScalarForms.Of(stocks, state, budget))));
+            equations.Add(
+                Enumerable
+                    .Range(0, total.Weights.Length)
+                    .Where(state => total.Weights[state] != 0)
+                    .Aggregate(Rational.Of(budget, -total.Value), (sum, state) =>
+                        sum
+                        + Rational.Of(budget, total.Weights[state], slack: 1e-13) * form.From(ScalarForms.Of(stocks, state, budget))
+                    )
+            );
         }
-        ChooseSigns(equations.ConvertAll(equation => equation.Numerator), equations.ConvertAll(equation => equation.Denominator), [], 0);
+        ChooseSigns(
+            equations.ConvertAll(equation => equation.Numerator),
+            equations.ConvertAll(equation => equation.Denominator),
+            [],
+            0
+        );
     }
 
     /// <summary>Null if the system is too large or not rational.</summary>
@@ -54,12 +72,18 @@ internal sealed class Elimination
             List<Fraction[]> distinct = [];
             foreach (Fraction[] solution in new Elimination(problem).solutions)
             {
-                if (!distinct.Exists(other => Enumerable.Range(0, other.Length).All(k => PositiveRoots.IsNegligible(other[k] - solution[k], other[k]))))
+                if (
+                    !distinct.Exists(other =>
+                        Enumerable.Range(0, other.Length).All(k => PositiveRoots.IsNegligible(other[k] - solution[k], other[k]))
+                    )
+                )
                     distinct.Add(solution);
             }
             // Cancelling a factor can leave a solution at which the equations as written are 0/0.
             List<SteadyState> found = distinct.ConvertAll(solution => new SteadyState(InDoubles(solution, problem)));
-            found.RemoveAll(state => problem.Balance.Field.At(state.Values) is var rates && Array.Exists(problem.States, k => !double.IsFinite(rates[k])));
+            found.RemoveAll(state =>
+                problem.Balance.Field.At(state.Values) is var rates && Array.Exists(problem.States, k => !double.IsFinite(rates[k]))
+            );
             return found.TrueForAll(state => problem.IsSolvedBy(state.Values)) ? found : null;
         }
         catch (AlgebraTooHardException)
@@ -76,7 +100,10 @@ internal sealed class Elimination
             // Numerator and denominator may each be too large for a double.
             (BigInteger above, BigInteger below) = (solution[k].Numerator, solution[k].Denominator);
             int shift = (int)(below.GetBitLength() - above.GetBitLength()) + 100;
-            double value = x[problem.States[k]] = Math.ScaleB(double.Parse(((above << shift) / below).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture), -shift);
+            double value = x[problem.States[k]] = Math.ScaleB(
+                double.Parse(((above << shift) / below).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture),
+                -shift
+            );
             if (!above.IsZero && !double.IsNormal(value))
                 throw new AlgebraTooHardException();
         }
@@ -86,7 +113,8 @@ internal sealed class Elimination
     // Zero if it vanishes to the accuracy of the roots.
     private static Fraction ValueOf(Polynomial p, Fraction[] point)
     {
-        Fraction sum = Fraction.Zero, size = Fraction.Zero;
+        Fraction sum = Fraction.Zero,
+            size = Fraction.Zero;
         foreach (Term term in p.Terms)
         {
             Fraction value = term.Coefficient;
@@ -101,7 +129,10 @@ internal sealed class Elimination
     private void ChooseSigns(List<Polynomial> equations, List<Polynomial> denominators, List<int> positive, int next)
     {
         // Terms of one sign cannot cancel, and one of them has only positive states.
-        if (denominators.Exists(p => p.IsZero) || equations.Exists(p => p.IsDefinite && Array.Exists(p.Terms, term => term.Exponents.Length <= next)))
+        if (
+            denominators.Exists(p => p.IsZero)
+            || equations.Exists(p => p.IsDefinite && Array.Exists(p.Terms, term => term.Exponents.Length <= next))
+        )
             return;
         if (next == count)
         {
@@ -109,7 +140,12 @@ internal sealed class Elimination
             return;
         }
         budget.Spend(20);
-        ChooseSigns(equations.ConvertAll(p => p.Coefficient(next, 0)), denominators.ConvertAll(p => p.Coefficient(next, 0)), positive, next + 1);
+        ChooseSigns(
+            equations.ConvertAll(p => p.Coefficient(next, 0)),
+            denominators.ConvertAll(p => p.Coefficient(next, 0)),
+            positive,
+            next + 1
+        );
         ChooseSigns(equations, denominators, [.. positive, next], next + 1);
     }
 
@@ -129,7 +165,12 @@ internal sealed class Elimination
                     factors.Add(factor);
             }
             if (factors.Count != 1)
-                return [.. factors.SelectMany((factor, i) => Solve([.. reduced, factor, .. equations[(k + 1)..]], [.. known, .. factors[..i]], unknowns))];
+                return
+                [
+                    .. factors.SelectMany(
+                        (factor, i) => Solve([.. reduced, factor, .. equations[(k + 1)..]], [.. known, .. factors[..i]], unknowns)
+                    ),
+                ];
             reduced.Add(factors[0]);
         }
         known.RemoveAll(factor => factor.IsDefinite);
@@ -146,7 +187,9 @@ internal sealed class Elimination
         (Polynomial pivot, int x) = ChoosePivot(equations);
         (Polynomial leading, int degree) = (pivot.Leading(x), pivot.DegreeIn(x));
         List<Polynomial> others = equations.FindAll(other => other != pivot);
-        List<Fraction[]?> found = leading.IsDefinite ? [] : Solve([leading, pivot - leading * Polynomial.Variable(budget, x, degree), .. others], excluded, unknowns);
+        List<Fraction[]?> found = leading.IsDefinite
+            ? []
+            : Solve([leading, pivot - leading * Polynomial.Variable(budget, x, degree), .. others], excluded, unknowns);
 
         others = others.ConvertAll(other => other.PseudoRemainder(pivot, x));
         if (others.Exists(other => other.DegreeIn(x) > 0))
@@ -154,8 +197,17 @@ internal sealed class Elimination
         if (degree > HighestDegree)
             throw new AlgebraTooHardException();
 
-        List<Polynomial> stillExcluded = [leading, .. excluded.Select(p => p.PseudoRemainder(pivot, x)).Where(p => p.DegreeIn(x) == 0), .. degree == 1 ? [pivot.Coefficient(x, 0)] : Array.Empty<Polynomial>()];
-        foreach (Fraction[]? point in stillExcluded.Exists(p => p.IsZero) ? [] : Solve(others, stillExcluded, unknowns.FindAll(unknown => unknown != x)))
+        List<Polynomial> stillExcluded =
+        [
+            leading,
+            .. excluded.Select(p => p.PseudoRemainder(pivot, x)).Where(p => p.DegreeIn(x) == 0),
+            .. degree == 1 ? [pivot.Coefficient(x, 0)] : Array.Empty<Polynomial>(),
+        ];
+        foreach (
+            Fraction[]? point in stillExcluded.Exists(p => p.IsZero)
+                ? []
+                : Solve(others, stillExcluded, unknowns.FindAll(unknown => unknown != x))
+        )
         {
             // Over a family, a linear equation gives a family; one of higher degree might have isolated real points.
             if (point is null)
@@ -191,7 +243,16 @@ internal sealed class Elimination
             {
                 Polynomial leading = equation.Leading(x);
                 double uses = equations.Sum(other => other == equation ? 0 : other.DegreeIn(x));
-                double cost = 1e9 * equation.DegreeIn(x) + (0.1 + uses) * equation.Terms.Length * leading.Terms.Length * (leading.IsConstant ? 1 : leading.IsDefinite ? 4 : 16);
+                double cost =
+                    1e9 * equation.DegreeIn(x)
+                    + (0.1 + uses)
+                        * equation.Terms.Length
+                        * leading.Terms.Length
+                        * (
+                            leading.IsConstant ? 1
+                            : leading.IsDefinite ? 4
+                            : 16
+                        );
                 if (cost < least)
                     (pivot, unknown, least) = (equation, x, cost);
             }

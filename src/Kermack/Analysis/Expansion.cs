@@ -35,7 +35,8 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
 
     private static long Rounded(double value) => (BitConverter.DoubleToInt64Bits(value + 0.0) + 0x800) >> 12;
 
-    private static Monomials Single(long monomial, double coefficient) => coefficient == 0 ? [] : new() { [monomial] = coefficient };
+    private static Monomials Single(long monomial, double coefficient) =>
+        coefficient == 0 ? [] : new() { [monomial] = coefficient };
 
     private static long Fingerprint(Monomials sum, double scale = 1)
     {
@@ -57,7 +58,8 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
     {
         foreach ((long monomial, double coefficient) in a)
         {
-            double old = total.GetValueOrDefault(monomial + factor), sum = old + scale * coefficient;
+            double old = total.GetValueOrDefault(monomial + factor),
+                sum = old + scale * coefficient;
             if (Math.Abs(sum) <= Cancellation * Math.Abs(old))
                 total.Remove(monomial + factor);
             else
@@ -68,7 +70,10 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
     private static Monomials Product(Monomials a, Monomials b)
     {
         bool linear = (a.Count == 1 && a.ContainsKey(0)) || (b.Count == 1 && b.ContainsKey(0));
-        Monomials Shortened(Monomials sum) => !linear && sum.Count > LongestMultipliedOut && AsFactor(sum) is var (monomial, coefficient) ? Single(monomial, coefficient) : sum;
+        Monomials Shortened(Monomials sum) =>
+            !linear && sum.Count > LongestMultipliedOut && AsFactor(sum) is var (monomial, coefficient)
+                ? Single(monomial, coefficient)
+                : sum;
         Monomials product = [];
         a = Shortened(a);
         foreach ((long monomial, double coefficient) in Shortened(b))
@@ -97,8 +102,11 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
         switch (expr.Op)
         {
             case Op.State or Op.Past:
-                int element = interpreter.ElementOf(expr), state = expr.Symbol.Offset + element;
-                return element < 0 || isZero[state] ? total : Single(Mix(state + 2, expr.Op == Op.State ? 0 : Fingerprint(Of(expr.Lag()))), 1);
+                int element = interpreter.ElementOf(expr),
+                    state = expr.Symbol.Offset + element;
+                return element < 0 || isZero[state]
+                    ? total
+                    : Single(Mix(state + 2, expr.Op == Op.State ? 0 : Fingerprint(Of(expr.Lag()))), 1);
             case Op.Add or Op.Negate:
                 foreach (Expr term in a)
                     AddProduct(total, Of(term), 0, expr.Op == Op.Add ? 1 : -1);
@@ -112,19 +120,26 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
                     interpreter.Unbind();
                 }
                 return total;
-            case Op.Multiply: return a.Select(Of).Aggregate(Product);
-            case Op.Divide: return Product(Of(a[0]), Power(Of(a[1]), -1));
-            case Op.Power when a[1].IsConstant: return Power(Of(a[0]), interpreter.Evaluate(a[1]));
-            case Op.If when a[0].IsConstant: return Of(a[interpreter.Evaluate(a[0]) == 0 ? 2 : 1]);
-            case Op.Pick when interpreter.Evaluate(a[0]) is var at and >= 0 && at < a.Length - 1: return Of(a[1 + (int)at]);
+            case Op.Multiply:
+                return a.Select(Of).Aggregate(Product);
+            case Op.Divide:
+                return Product(Of(a[0]), Power(Of(a[1]), -1));
+            case Op.Power when a[1].IsConstant:
+                return Power(Of(a[0]), interpreter.Evaluate(a[1]));
+            case Op.If when a[0].IsConstant:
+                return Of(a[interpreter.Evaluate(a[0]) == 0 ? 2 : 1]);
+            case Op.Pick when interpreter.Evaluate(a[0]) is var at and >= 0 && at < a.Length - 1:
+                return Of(a[1 + (int)at]);
             case Op.If:
                 Monomials holds = Of(Expr.Not(a[0]));
                 AddProduct(total, Of(a[1]), 0, 1);
                 AddProduct(total, Product(holds, Of(a[1])), 0, -1);
                 AddProduct(total, Product(holds, Of(a[2])), 0, 1);
                 return total;
-            case Op.Integral: return OfIntegral(expr);
-            default: return Opaque(expr);
+            case Op.Integral:
+                return OfIntegral(expr);
+            default:
+                return Opaque(expr);
         }
     }
 
@@ -150,7 +165,10 @@ internal sealed class Expansion(Interpreter interpreter, bool[] isZero)
     {
         Monomials[] parts = Array.ConvertAll(expr.Args, Of);
         if (Array.TrueForAll(parts, part => part.Count == (part.ContainsKey(0) ? 1 : 0)) && expr.Args.Length > 0)
-            return Single(0, interpreter.Evaluate(expr.With(Array.ConvertAll(parts, part => Expr.Number(part.GetValueOrDefault(0))))));
+            return Single(
+                0,
+                interpreter.Evaluate(expr.With(Array.ConvertAll(parts, part => Expr.Number(part.GetValueOrDefault(0)))))
+            );
         Expr kind = expr.Op == Op.Call ? expr.Function.Of(Expr.Time) : Expr.Number((int)expr.Op);
         identities.TryAdd(kind, identities.Count);
         long print = Mix(-2, identities[kind]);

@@ -9,8 +9,11 @@ namespace Kermack.Analysis;
 /// </summary>
 internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWorthSearching)
 {
-    private const int MostFaces = 1024, MostStarts = 60, LargestSearchedFreely = 16;
-    private const double WorkPerFace = 4e8, WorkInAll = 1e11;
+    private const int MostFaces = 1024,
+        MostStarts = 60,
+        LargestSearchedFreely = 16;
+    private const double WorkPerFace = 4e8,
+        WorkInAll = 1e11;
     private readonly Random random = new(1927);
     private readonly List<SteadyState> found = [];
     private readonly double[] typical = Typical(problem.Steady.Model.StartValues);
@@ -21,10 +24,13 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
     /// <summary>A positive value for each state, of the size that the start suggests.</summary>
     public static double[] Typical(double[] start)
     {
-        double largest = Vectors.MaxAbs(start), smallest = largest;
+        double largest = Vectors.MaxAbs(start),
+            smallest = largest;
         foreach (double value in start)
             smallest = value > 0 ? Math.Min(smallest, value) : smallest;
-        return Array.ConvertAll(start, value => value > 0 ? value : smallest > 0 ? smallest : 1);
+        return Array.ConvertAll(start, value => value > 0 ? value
+            : smallest > 0 ? smallest
+            : 1);
     }
 
     public List<SteadyState> Run()
@@ -69,13 +75,19 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
         List<bool[]> faces = [least];
         if (seen.Add(Key(least)))
             yield return least;
-        List<int[]> classes = [.. problem.States.GroupBy(problem.Steady.Model.SymbolOf).Select(group => group.ToArray())], singles = [.. problem.States.Select(state => new[] { state })];
+        List<int[]> classes = [.. problem.States.GroupBy(problem.Steady.Model.SymbolOf).Select(group => group.ToArray())],
+            singles = [.. problem.States.Select(state => new[] { state })];
         foreach (List<int[]> additions in classes.Count == singles.Count ? [singles] : new[] { classes, singles })
         {
             for (int next = 0; next < faces.Count && faces.Count < MostFaces && spent < WorkInAll; next++)
             {
                 var closures = new bool[]?[Size];
-                foreach (int[] added in Enumerable.Reverse(additions).Where(added => Array.Exists(added, state => !faces[next][state])).TakeWhile(_ => faces.Count < MostFaces))
+                foreach (
+                    int[] added in Enumerable
+                        .Reverse(additions)
+                        .Where(added => Array.Exists(added, state => !faces[next][state]))
+                        .TakeWhile(_ => faces.Count < MostFaces)
+                )
                 {
                     bool[] face = [.. faces[next]];
                     Array.ForEach(added, state => face[state] = true);
@@ -106,7 +118,9 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
         for (bool shrunk = true; shrunk;)
         {
             double[] field = FieldSomewhereOn(face);
-            int[] dwindling = Array.FindAll(problem.States, state => face[state] && field[state] < 0 && field[problem.Balance.Gains + state] == 0);
+            int[] dwindling = Array.FindAll(problem.States, state =>
+                face[state] && field[state] < 0 && field[problem.Balance.Gains + state] == 0
+            );
             Array.ForEach(dwindling, state => face[state] = false);
             shrunk = dwindling.Length > 0;
         }
@@ -139,7 +153,10 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
             return;
         int[] equations = problem.IndependentEquations(unknowns);
         var independent = new Echelon();
-        List<Total> totals = [.. problem.Totals.Where(total => independent.TryAdd(total.Weights, unknowns)).Take(unknowns.Length - equations.Length)];
+        List<Total> totals =
+        [
+            .. problem.Totals.Where(total => independent.TryAdd(total.Weights, unknowns)).Take(unknowns.Length - equations.Length),
+        ];
         if (equations.Length + totals.Count < unknowns.Length)
             return;
         var newton = new LogarithmicNewton(problem, unknowns, equations, totals);
@@ -156,7 +173,9 @@ internal sealed class FaceSearch(SteadyProblem problem, Func<bool[], bool>? isWo
     private double[] Start(int[] unknowns, int attempt)
     {
         double[] x = new double[Size];
-        double spread = attempt == 0 ? 0 : 1 + attempt % MostStarts / 4.0, common = spread * (random.NextDouble() - 0.5), factor = 1;
+        double spread = attempt == 0 ? 0 : 1 + attempt % MostStarts / 4.0,
+            common = spread * (random.NextDouble() - 0.5),
+            factor = 1;
         double largest = Vectors.MaxAbs(typical);
         Symbol? current = null;
         foreach (int state in unknowns)

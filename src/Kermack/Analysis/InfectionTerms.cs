@@ -16,18 +16,37 @@ internal sealed class InfectionTerms
         this.steady = steady;
         Formula[] equations = Array.FindAll(steady.Model.Equations, formula => HasElement(formula.Read(Op.State), infected: true));
         AreMarked = steady.Model.Equations.Have(Traits.New);
-        List<Formula> infections = [], others = [];
+        List<Formula> infections = [],
+            others = [];
         foreach (Formula equation in equations)
         {
             void Take(Expr term) => Taken.Add($"{Left(equation)}': {term}");
             Expr marked = AreMarked ? equation.Value : Mark(equation.Value, positive: true, Take);
             if (AreMarked)
                 marked.Nodes(node => node.Op != Op.New).FindAll(node => node.Op == Op.New).ForEach(mark => Take(mark.Args[0]));
-            infections.Add(equation with { Value = steady.AtRest(Calculus.Tangent(node => node.Op == Op.New ? node.Args[0].WithoutMarks() : null).Apply(marked)) });
-            others.Add(equation with { Value = steady.AtRest(Rewriter.Rewrite(marked, (node, rewriter) => node.Op == Op.New ? Expr.Zero : rewriter.Descend(node))) });
+            infections.Add(
+                equation with
+                {
+                    Value = steady.AtRest(
+                        Calculus.Tangent(node => node.Op == Op.New ? node.Args[0].WithoutMarks() : null).Apply(marked)
+                    ),
+                }
+            );
+            others.Add(
+                equation with
+                {
+                    Value = steady.AtRest(
+                        Rewriter.Rewrite(marked, (node, rewriter) => node.Op == Op.New ? Expr.Zero : rewriter.Descend(node))
+                    ),
+                }
+            );
         }
         (Infections, Others) = ([.. infections], [.. others]);
-        field = new CompiledField(Simplifier.Simplify([.. infections, .. others.Select(formula => formula.Shifted(steady.Size, formula.Value))]), steady.Size, 2 * steady.Size);
+        field = new CompiledField(
+            Simplifier.Simplify([.. infections, .. others.Select(formula => formula.Shifted(steady.Size, formula.Value))]),
+            steady.Size,
+            2 * steady.Size
+        );
     }
 
     public bool AreMarked { get; }
@@ -43,7 +62,8 @@ internal sealed class InfectionTerms
     public (Matrix F, Matrix V) Linearise(double[] x, int[] columns)
     {
         Matrix slopes = field.Slopes(x, columns);
-        int[] infected = steady.Model.Infected, all = [.. Enumerable.Range(0, columns.Length)];
+        int[] infected = steady.Model.Infected,
+            all = [.. Enumerable.Range(0, columns.Length)];
         Matrix v = slopes.Part(all, Array.ConvertAll(infected, state => state + steady.Size)).Transposed();
         for (int k = 0; k < v.Values.Length; k++)
             v.Values[k] = 0 - v.Values[k];
@@ -68,25 +88,31 @@ internal sealed class InfectionTerms
             case Op.If or Op.Pick when !expr.Args[0].Has(Traits.Solution):
                 return expr.With([expr.Args[0], .. expr.Args[1..].Select(branch => Mark(branch, positive, take))]);
         }
-        if (positive == HasMinusSign(expr) || !expr.Nodes().Exists(node => node.Op is Op.State or Op.Past && HasElement(node, infected: false)))
+        if (
+            positive == HasMinusSign(expr)
+            || !expr.Nodes().Exists(node => node.Op is Op.State or Op.Past && HasElement(node, infected: false))
+        )
             return expr;
         take(positive ? expr : -expr);
         return Expr.New(expr);
     }
 
-    private static bool HasMinusSign(Expr term) => term.Op switch
-    {
-        Op.Number => term.Value < 0,
-        Op.Negate => !HasMinusSign(term.Args[0]),
-        Op.Multiply or Op.Divide => term.TreeSize < 1_000_000 && term.Args.Count(HasMinusSign) % 2 == 1,
-        _ => false,
-    };
+    private static bool HasMinusSign(Expr term) =>
+        term.Op switch
+        {
+            Op.Number => term.Value < 0,
+            Op.Negate => !HasMinusSign(term.Args[0]),
+            Op.Multiply or Op.Divide => term.TreeSize < 1_000_000 && term.Args.Count(HasMinusSign) % 2 == 1,
+            _ => false,
+        };
 
     private bool HasElement(Expr read, bool infected)
     {
         bool found = false;
         interpreter.ForEach(Expr.Read(Op.State, read.Symbol, read.Subscripts).Free, () =>
-            found |= interpreter.ElementOf(read) is var element and >= 0 && steady.IsInfected[read.Symbol.Offset + element] == infected);
+            found |=
+                interpreter.ElementOf(read) is var element and >= 0 && steady.IsInfected[read.Symbol.Offset + element] == infected
+        );
         return found;
     }
 }

@@ -39,7 +39,11 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
                 atoms[leaf.Symbol.Offset + element].Add(atom);
             return;
         }
-        foreach (Atom point in leaf.Op == Op.Sum && interpreter.RangeOf(leaf) is var range ? [.. Enumerable.Range(range.First, range.Count).Select(k => new Atom(k, 1))] : Points(leaf))
+        foreach (
+            Atom point in leaf.Op == Op.Sum && interpreter.RangeOf(leaf) is var range
+                ? [.. Enumerable.Range(range.First, range.Count).Select(k => new Atom(k, 1))]
+                : Points(leaf)
+        )
         {
             interpreter.Bind(leaf.Variable, point.Lag);
             foreach ((Expr inner, Expr slope) in SlopesIn(leaf))
@@ -57,8 +61,21 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
         static bool IsLeaf(Expr node) => node.Op == Op.Past || (node.IsBinder && node.Has(Traits.Past));
         if (!slopes.TryGetValue(binder, out List<(Expr, Expr)>? list))
         {
-            slopes[binder] = list = binder.Body.Nodes(node => !IsLeaf(node)).FindAll(IsLeaf)
-                .ConvertAll(leaf => (leaf, Calculus.Tangent(node => node.Equals(leaf) ? Expr.One : IsLeaf(node) ? Expr.Zero : null).Apply(binder.Body)));
+            slopes[binder] = list = binder
+                .Body.Nodes(node => !IsLeaf(node))
+                .FindAll(IsLeaf)
+                .ConvertAll(leaf =>
+                    (
+                        leaf,
+                        Calculus
+                            .Tangent(node =>
+                                node.Equals(leaf) ? Expr.One
+                                : IsLeaf(node) ? Expr.Zero
+                                : null
+                            )
+                            .Apply(binder.Body)
+                    )
+                );
         }
         return list;
     }
@@ -67,22 +84,39 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
     private List<Atom> Points(Expr binder)
     {
         (double from, double to) = (interpreter.Evaluate(binder.Low), interpreter.Evaluate(binder.High));
-        List<double> cells = KernelLayout.Cells(interpreter, binder.Body, binder.Variable, Math.Min(from, to), Math.Max(from, to), out _);
+        List<double> cells = KernelLayout.Cells(
+            interpreter,
+            binder.Body,
+            binder.Variable,
+            Math.Min(from, to),
+            Math.Max(from, to),
+            out _
+        );
         isEndless |= double.IsInfinity(cells[^1]);
-        double Density(double s) => SlopesIn(binder).Sum(part => interpreter.Evaluate(part.Slope, binder.Variable, s) is var slope && double.IsNaN(slope) ? 0 : Math.Abs(slope));
+        double Density(double s) =>
+            SlopesIn(binder)
+                .Sum(part =>
+                    interpreter.Evaluate(part.Slope, binder.Variable, s) is var slope && double.IsNaN(slope) ? 0 : Math.Abs(slope)
+                );
         double Mass(double low, double high) => PointsOn(low, high).Sum(point => point.Weight * Density(point.Lag));
         cells.RemoveAll(double.IsInfinity);
         double[] masses = [.. cells.Skip(1).Select((high, k) => Mass(cells[k], high))];
-        double total = Vectors.Sum(masses), centre = masses.Length == 0 ? 0 : cells[Array.IndexOf(masses, masses.Max()) + 1];
+        double total = Vectors.Sum(masses),
+            centre = masses.Length == 0 ? 0 : cells[Array.IndexOf(masses, masses.Max()) + 1];
 
         List<Atom> points = [];
         int panels = 0;
         void Add(double low, double high, double mass, int depth)
         {
-            double middle = (low + high) / 2, left = Mass(low, middle), right = Mass(middle, high);
+            double middle = (low + high) / 2,
+                left = Mass(low, middle),
+                right = Mass(middle, high);
 
             // Left of the axis the tail counts for more than its mass, so it too must be right relative to itself.
-            bool resolved = !(Math.Abs(left + right - mass) > Math.Max(Math.Min(1e-14 * total, low > centre ? 1e-10 * mass : total), 1e-100 * total));
+            bool resolved = !(
+                Math.Abs(left + right - mass)
+                > Math.Max(Math.Min(1e-14 * total, low > centre ? 1e-10 * mass : total), 1e-100 * total)
+            );
             if (!resolved && depth < (low == 0 ? 600 : 12) && points.Count < 32 * MostPanels)
             {
                 Add(low, middle, left, depth + 1);
@@ -95,7 +129,10 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
             int pieces = (int)Math.Min(wanted, Math.Max(1, MostPanels - panels));
             panels += pieces - 1;
             for (int k = 0; k < pieces; k++)
-                points.AddRange(PointsOn(low + (high - low) * k / pieces, low + (high - low) * (k + 1) / pieces).Select(point => point with { Weight = correction * point.Weight }));
+                points.AddRange(
+                    PointsOn(low + (high - low) * k / pieces, low + (high - low) * (k + 1) / pieces)
+                        .Select(point => point with { Weight = correction * point.Weight })
+                );
         }
         for (int k = 0; k < masses.Length; k++)
         {
@@ -106,5 +143,7 @@ internal sealed class KernelSampler(Expr integral, double[] equilibrium)
     }
 
     private static IEnumerable<Atom> PointsOn(double low, double high) =>
-        Rule.Nodes.Select((node, k) => new Atom(low + (high - low) * (node + 1) / 2, Rule.Weights[k] * (high - low) / 2, high - low));
+        Rule.Nodes.Select(
+            (node, k) => new Atom(low + (high - low) * (node + 1) / 2, Rule.Weights[k] * (high - low) / 2, high - low)
+        );
 }

@@ -11,7 +11,8 @@ internal sealed class LagMeasure
     // Sixteen Gauss points integrate exp(-z s) to about 1e-10 while |z| times the panel's width is below this.
     private const double LongestPhase = 20;
     private readonly Func<double, Sampling>? sample;
-    private double[] massBeyond = [], widestBefore = [];
+    private double[] massBeyond = [],
+        widestBefore = [];
 
     public LagMeasure(double lag) => Use(new Sampling([new Atom(lag, 1)], false));
 
@@ -49,13 +50,16 @@ internal sealed class LagMeasure
     public double Mass(double real) => Reach(real, 1e-15).Mass;
 
     /// <summary>The lag past which, on that line, no more than this share of the weight lies.</summary>
-    public double Horizon(double real, double share) => Atoms.Length == 0 ? 0 : Atoms[Math.Max(0, Reach(real, share).Count - 1)].Lag;
+    public double Horizon(double real, double share) =>
+        Atoms.Length == 0 ? 0 : Atoms[Math.Max(0, Reach(real, share).Count - 1)].Lag;
 
     /// <summary>Whether the transform on that line, out to this distance from 0, is known to about this relative error.</summary>
     public bool Converges(double real, double radius, double error)
     {
         (int count, double mass) = Reach(real, error);
-        return double.IsFinite(mass) && widestBefore[count] * radius <= LongestPhase && (!IsEndless || real >= 0 || massBeyond[count] > 1e-200 * massBeyond[0]);
+        return double.IsFinite(mass)
+            && widestBefore[count] * radius <= LongestPhase
+            && (!IsEndless || real >= 0 || massBeyond[count] > 1e-200 * massBeyond[0]);
     }
 
     public ReadOnlySpan<Atom> AtomsThatCount(double real) => Atoms.AsSpan(0, Reach(real, 1e-15).Count);
@@ -63,7 +67,8 @@ internal sealed class LagMeasure
     /// <summary>The Laplace transform and its derivative.</summary>
     public (Complex Value, Complex Slope) Transform(Complex z)
     {
-        Complex value = 0, slope = 0;
+        Complex value = 0,
+            slope = 0;
         foreach (Atom atom in AtomsThatCount(z.Real))
         {
             Complex term = atom.Weight * Complex.Exp(-z * atom.Lag);
@@ -79,7 +84,8 @@ internal sealed class LagMeasure
         double mass = 0;
         for (int k = 0; k < Atoms.Length; k++)
         {
-            double growth = Math.Exp(-real * Atoms[k].Lag), furthest = IsEndless || real >= 0 ? growth : Math.Exp(-real * Atoms[^1].Lag);
+            double growth = Math.Exp(-real * Atoms[k].Lag),
+                furthest = IsEndless || real >= 0 ? growth : Math.Exp(-real * Atoms[^1].Lag);
             if (massBeyond[k] * furthest <= share * mass && massBeyond[k] <= share * massBeyond[0])
                 return (k, mass);
             mass += Math.Abs(Atoms[k].Weight) * growth;

@@ -11,8 +11,12 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
 {
     public int Size => Instant.Rows;
 
-    public bool IsFinite => Vectors.AreFinite(Instant.Values)
-        && Channels.TrueForAll(channel => Vectors.AreFinite(channel.Effect) && Array.TrueForAll(channel.Measure.Atoms, atom => double.IsFinite(atom.Weight) && double.IsFinite(atom.Lag)));
+    public bool IsFinite =>
+        Vectors.AreFinite(Instant.Values)
+        && Channels.TrueForAll(channel =>
+            Vectors.AreFinite(channel.Effect)
+            && Array.TrueForAll(channel.Measure.Atoms, atom => double.IsFinite(atom.Weight) && double.IsFinite(atom.Lag))
+        );
 
     /// <summary>A state that is read in the future; -1 if none is.</summary>
     public int Advanced => Channels.Find(channel => Array.Exists(channel.Measure.Atoms, atom => atom.Lag < -1e-9))?.State ?? -1;
@@ -33,12 +37,21 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
     }
 
     /// <summary>The equation among some of the states, which are given in rising order.</summary>
-    public Linearisation Among(int[] states) => new(
-        Instant.Part(states, states),
-        [
-            .. Channels.Where(channel => Array.BinarySearch(states, channel.State) >= 0 && Array.Exists(states, row => channel.Effect[row] != 0))
-                .Select(channel => new Channel(Array.BinarySearch(states, channel.State), channel.Measure, Array.ConvertAll(states, row => channel.Effect[row]))),
-        ]);
+    public Linearisation Among(int[] states) =>
+        new(
+            Instant.Part(states, states),
+            [
+                .. Channels
+                    .Where(channel =>
+                        Array.BinarySearch(states, channel.State) >= 0 && Array.Exists(states, row => channel.Effect[row] != 0)
+                    )
+                    .Select(channel => new Channel(
+                        Array.BinarySearch(states, channel.State),
+                        channel.Measure,
+                        Array.ConvertAll(states, row => channel.Effect[row])
+                    )),
+            ]
+        );
 
     /// <summary>
     /// Newton's method on the characteristic matrix, by inverse iteration (Ruhe 1973). Null if it does not settle.
@@ -65,7 +78,8 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
             Complex change = Vectors.Dot(vector, vector) / new Complex(Vectors.Dot(vector, next), turned);
             if (!Complex.IsFinite(change))
                 return Vectors.AreFinite(next) ? null : root;
-            double size = change.Magnitude, reference = Math.Max(root.Magnitude, 1e-6 * scale);
+            double size = change.Magnitude,
+                reference = Math.Max(root.Magnitude, 1e-6 * scale);
             if (size >= last && size < 1e-6 * reference)
                 return root;
             (root, vector, last) = (root - change, Normalised(next), size);
@@ -92,7 +106,8 @@ internal sealed record Linearisation(Matrix Instant, List<Channel> Channels)
 
     private (Matrix Value, Matrix Slope) Characteristic(Complex z, int parts)
     {
-        Matrix value = new(parts * Size, parts * Size), slope = new(parts * Size, parts * Size);
+        Matrix value = new(parts * Size, parts * Size),
+            slope = new(parts * Size, parts * Size);
         void Add(Matrix matrix, int row, int column, Complex entry)
         {
             for (int i = 0; i < parts; i++)

@@ -18,7 +18,11 @@ internal sealed class Lineariser
         inputCount = size = steady.Size;
         static Expr? Instant(Expr node) => node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null;
         Rewriter instant = Calculus.Tangent(Instant);
-        Rewriter tangent = Calculus.Tangent(node => node.Op == Op.Past || (node.Op == Op.Integral && node.Has(Traits.Past)) ? Seed(node) + instant.Apply(node) : Instant(node));
+        Rewriter tangent = Calculus.Tangent(node =>
+            node.Op == Op.Past || (node.Op == Op.Integral && node.Has(Traits.Past))
+                ? Seed(node) + instant.Apply(node)
+                : Instant(node)
+        );
         frame = new Frame(Kernel.Compile(steady.Autonomous.Map(rate => tangent.Apply(rate).WithoutDelays())));
     }
 
@@ -49,11 +53,26 @@ internal sealed class Lineariser
                     return;
                 if (read.Value.Op == Op.Integral)
                 {
-                    var sampler = new KernelSampler(read.Value.Substitute(read.Indices, Array.ConvertAll(read.Indices, index => Expr.Number(interpreter.ValueOf(index)))), x);
-                    channels.AddRange(sampler.States.Select(state => new Channel(state, new LagMeasure(frequency => sampler.Sample(state, frequency)), effect)));
+                    var sampler = new KernelSampler(
+                        read.Value.Substitute(
+                            read.Indices,
+                            Array.ConvertAll(read.Indices, index => Expr.Number(interpreter.ValueOf(index)))
+                        ),
+                        x
+                    );
+                    channels.AddRange(
+                        sampler.States.Select(state => new Channel(
+                            state,
+                            new LagMeasure(frequency => sampler.Sample(state, frequency)),
+                            effect
+                        ))
+                    );
                     return;
                 }
-                (int state, double lag) = (read.Value.Symbol.Offset + interpreter.ElementOf(read.Value), -interpreter.Evaluate(read.Value.When));
+                (int state, double lag) = (
+                    read.Value.Symbol.Offset + interpreter.ElementOf(read.Value),
+                    -interpreter.Evaluate(read.Value.When)
+                );
                 if (lag == 0)
                     Vectors.AddScaled(columns.Row(state), 1, effect);
                 else if ((points[state] ??= []).Find(point => point.Measure.Atoms[0].Lag == lag) is { } same)

@@ -10,20 +10,26 @@ internal sealed class LocalStability(SteadyProblem problem, Func<Lineariser> lin
         int[] states = problem.States;
         if (JumpsBeside(state.Values))
         {
-            findings.Request("At an equilibrium a rate jumps as soon as a state leaves 0, which neither R0 nor roots can see. It is called critical.");
+            findings.Request(
+                "At an equilibrium a rate jumps as soon as a state leaves 0, which neither R0 nor roots can see. It is called critical."
+            );
             return Spectrum.Unknown;
         }
         Linearisation linear = lineariser().At(state.Values).Among(states);
         if (!linear.IsFinite && EscapesFromZero(state.Values))
         {
-            findings.Note("At an equilibrium the equations have no finite derivative, so it has no roots. It is unstable, because growth near it is faster than exponential.");
+            findings.Note(
+                "At an equilibrium the equations have no finite derivative, so it has no roots. It is unstable, because growth near it is faster than exponential."
+            );
             return Spectrum.Unknown with { IsKnownUnstable = true };
         }
         if (!linear.IsFinite || linear.Advanced >= 0)
         {
-            findings.Request(linear.IsFinite
-                ? $"At an equilibrium a delay of '{problem.Steady.Model.NameOf(states[linear.Advanced])}' is negative. It has no roots, and is called critical."
-                : "At an equilibrium the equations have no finite derivative. It has no roots, and is called critical.");
+            findings.Request(
+                linear.IsFinite
+                    ? $"At an equilibrium a delay of '{problem.Steady.Model.NameOf(states[linear.Advanced])}' is negative. It has no roots, and is called critical."
+                    : "At an equilibrium the equations have no finite derivative. It has no roots, and is called critical."
+            );
             return Spectrum.Unknown;
         }
 
@@ -33,12 +39,15 @@ internal sealed class LocalStability(SteadyProblem problem, Func<Lineariser> lin
         double[] noise = new double[states.Length];
         for (int k = 0; k < states.Length; k++)
         {
-            double size = Math.Abs(slopes[k, problem.Balance.Gains + states[k]]) + Math.Abs(slopes[k, problem.Balance.Losses + states[k]]);
+            double size =
+                Math.Abs(slopes[k, problem.Balance.Gains + states[k]]) + Math.Abs(slopes[k, problem.Balance.Losses + states[k]]);
             noise[k] = share * (double.IsFinite(size) ? size : Math.Abs(linear.Instant[k, k]));
         }
         var spectrum = Spectrum.Rightmost(linear, noise, problem.Laws.Count, problem.Steady.Cancellation);
         if (spectrum.IsUndecided)
-            findings.Request("At an equilibrium the delays are too long, against the rates, to rule out an unstable root. None was found, but it is called critical.");
+            findings.Request(
+                "At an equilibrium the delays are too long, against the rates, to rule out an unstable root. None was found, but it is called critical."
+            );
         return spectrum;
     }
 
@@ -49,9 +58,15 @@ internal sealed class LocalStability(SteadyProblem problem, Func<Lineariser> lin
     {
         if (!problem.Steady.HasSwitches)
             return false;
-        (double[] near, double[] nearer) = (problem.Balance.Field.At(Beside(x, 1e-60)), problem.Balance.Field.At(Beside(x, 1e-120)));
-        return Array.Exists(problem.States, state => x[state] == 0 && Math.Abs(nearer[state]) > 0.5 * Math.Abs(near[state])
-            && Math.Abs(nearer[state]) > 1e-9 * (nearer[problem.Balance.Gains + state] + nearer[problem.Balance.Losses + state]));
+        (double[] near, double[] nearer) = (
+            problem.Balance.Field.At(Beside(x, 1e-60)),
+            problem.Balance.Field.At(Beside(x, 1e-120))
+        );
+        return Array.Exists(problem.States, state =>
+            x[state] == 0
+            && Math.Abs(nearer[state]) > 0.5 * Math.Abs(near[state])
+            && Math.Abs(nearer[state]) > 1e-9 * (nearer[problem.Balance.Gains + state] + nearer[problem.Balance.Losses + state])
+        );
     }
 
     // Whether the rate of growth rises without bound toward the equilibrium, as it does for the incidence S*I^0.8.
@@ -60,7 +75,9 @@ internal sealed class LocalStability(SteadyProblem problem, Func<Lineariser> lin
         double Growth(double distance)
         {
             Matrix jacobian = problem.Balance.Jacobian(Beside(x, distance), problem.States);
-            return Vectors.AreFinite(jacobian.Values) ? Eigenvalues.Of(jacobian).Max(root => root.Real > 1e-9 * root.Magnitude ? root.Real : 0) : double.NaN;
+            return Vectors.AreFinite(jacobian.Values)
+                ? Eigenvalues.Of(jacobian).Max(root => root.Real > 1e-9 * root.Magnitude ? root.Real : 0)
+                : double.NaN;
         }
         return Growth(1e-30) is var near and > 0 && Growth(1e-60) > 1.1 * near;
     }

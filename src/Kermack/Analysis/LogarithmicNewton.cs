@@ -6,7 +6,8 @@ namespace Kermack.Analysis;
 internal sealed class LogarithmicNewton(SteadyProblem problem, int[] unknowns, int[] equations, List<Total> totals)
 {
     private const int MostIterations = 120;
-    private const double LongestStep = 8, MostUncertain = 1e-3;
+    private const double LongestStep = 8,
+        MostUncertain = 1e-3;
     private readonly Balance balance = problem.Balance;
     private readonly int size = unknowns.Length;
 
@@ -25,7 +26,8 @@ internal sealed class LogarithmicNewton(SteadyProblem problem, int[] unknowns, i
             var lu = new LuDecomposition(Jacobian(x, outputs));
             Work += 2e4 + size * (balance.Field.Work + 10.0 * balance.Size + size * (size / 6.0));
             lu.Solve(residuals);
-            double length = Vectors.MaxAbs(residuals), last = norm;
+            double length = Vectors.MaxAbs(residuals),
+                last = norm;
             if (!double.IsFinite(length))
                 return null;
             bool moved = length > 0 && LineSearch(ref x, ref norm, ref residuals, ref outputs, Math.Min(1, LongestStep / length));
@@ -65,9 +67,10 @@ internal sealed class LogarithmicNewton(SteadyProblem problem, int[] unknowns, i
         return Vectors.MaxAbs(noise);
     }
 
-    private (double Gain, double Loss) Sides(int row, ReadOnlySpan<double> outputs, bool slopes) => row < equations.Length
-        ? (outputs[balance.Gains + equations[row]], outputs[balance.Losses + equations[row]])
-        : balance.Sides(totals[row - equations.Length].Weights, slopes ? 0 : totals[row - equations.Length].Value, outputs);
+    private (double Gain, double Loss) Sides(int row, ReadOnlySpan<double> outputs, bool slopes) =>
+        row < equations.Length
+            ? (outputs[balance.Gains + equations[row]], outputs[balance.Losses + equations[row]])
+            : balance.Sides(totals[row - equations.Length].Weights, slopes ? 0 : totals[row - equations.Length].Value, outputs);
 
     private double Residuals(double[] x, out double[] residuals, out double[] outputs)
     {
@@ -83,7 +86,8 @@ internal sealed class LogarithmicNewton(SteadyProblem problem, int[] unknowns, i
 
     private Matrix Jacobian(double[] x, double[] outputs)
     {
-        Matrix slopes = balance.Field.Slopes(x, unknowns), jacobian = new(size, size);
+        Matrix slopes = balance.Field.Slopes(x, unknowns),
+            jacobian = new(size, size);
         for (int row = 0; row < size; row++)
         {
             (double gain, double loss) = Sides(row, outputs, slopes: false);

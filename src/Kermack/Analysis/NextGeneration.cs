@@ -12,31 +12,50 @@ internal static class NextGeneration
     public static ReproductionNumber? Compute(InfectionTerms terms, DiseaseFree diseaseFree, int[] active, Findings findings)
     {
         if (terms.Taken.Count == 0)
-            return Refuse("no term of the infected equations was found to be a new infection. Mark the new infections with new(...).", findings);
+            return Refuse(
+                "no term of the infected equations was found to be a new infection. Mark the new infections with new(...).",
+                findings
+            );
         SteadyModel steady = diseaseFree.Problem.Steady;
         int[] infected = steady.Model.Infected;
         (Matrix f, Matrix v) = terms.Linearise(diseaseFree.State!, infected);
         if (!Vectors.AreFinite(f.Values) || !Vectors.AreFinite(v.Values))
             return Refuse("the infected equations have no finite derivative at the disease-free state.", findings);
 
-        int[] kept = Transmitting(f, v), receiving = Array.FindAll(kept, row => Vectors.MaxAbs(f.Row(row)) > 0);
-        if (Generations(f.Part(receiving, kept), v.Part(kept, kept), Array.ConvertAll(receiving, row => Array.IndexOf(kept, row))) is not { } generations)
-            return Refuse($"the terms other than new infections cannot be inverted: they must empty the infected classes. {AskForMarks}", findings);
+        int[] kept = Transmitting(f, v),
+            receiving = Array.FindAll(kept, row => Vectors.MaxAbs(f.Row(row)) > 0);
+        if (
+            Generations(f.Part(receiving, kept), v.Part(kept, kept), Array.ConvertAll(receiving, row => Array.IndexOf(kept, row)))
+            is not { } generations
+        )
+            return Refuse(
+                $"the terms other than new infections cannot be inverted: they must empty the infected classes. {AskForMarks}",
+                findings
+            );
         double rounding = 1e-9 * Vectors.MaxAbs(generations.Values);
         if (Array.Exists(generations.Values, entry => entry < -rounding))
             return Refuse($"the terms taken as new infections give a negative number of them. {AskForMarks}", findings);
-        if (steady.Autonomous.Have(Traits.Past) && terms.Linearise(Array.ConvertAll(diseaseFree.State!, value => 1.1 * value), infected) is var (otherF, otherV))
+        if (
+            steady.Autonomous.Have(Traits.Past)
+            && terms.Linearise(Array.ConvertAll(diseaseFree.State!, value => 1.1 * value), infected) is var (otherF, otherV)
+        )
         {
             // With I' = c - c(t - tau), F and V are equal whatever the rates.
             int[] echoing = Array.FindAll(kept, k => Math.Abs(otherV[k, k] - v[k, k]) > 1e-9 * Math.Abs(v[k, k]));
             if (Array.Exists(echoing, k => Math.Abs(otherF[k, k] - otherV[k, k]) + Math.Abs(f[k, k] - v[k, k]) <= 1e-12 * f[k, k]))
-                return Refuse("the infected leave by a delayed copy of the new infections, which F and V cannot express. The roots still decide whether the disease invades.", findings);
+                return Refuse(
+                    "the infected leave by a delayed copy of the new infections, which F and V cannot express. The roots still decide whether the disease invades.",
+                    findings
+                );
             if (echoing.Length > 0 && !terms.AreMarked)
-                findings.Note("Some losses from the infected classes depend on an uninfected state, and count among the other terms. If they only undo part of the new infections, mark the difference with new(...).");
+                findings.Note(
+                    "Some losses from the infected classes depend on an uninfected state, and count among the other terms. If they only undo part of the new infections, mark the difference with new(...)."
+                );
         }
 
         double value = receiving.Length == 0 ? 0 : Eigenvalues.Of(generations, steady.Cancellation).Max(root => root.Magnitude);
-        double[] shares = new double[steady.Size], leading = value > 0 ? LeadingVector(generations, value) : [];
+        double[] shares = new double[steady.Size],
+            leading = value > 0 ? LeadingVector(generations, value) : [];
         for (int k = 0; k < leading.Length; k++)
             shares[infected[receiving[k]]] = leading[k];
         return new ReproductionNumber
@@ -62,7 +81,11 @@ internal static class NextGeneration
 
     // A class that no infected equation reads, such as one that only holds those in a fixed latent period, has no part in R0.
     private static int[] Transmitting(Matrix f, Matrix v) =>
-        [.. Enumerable.Range(0, f.Rows).Where(column => Enumerable.Range(0, f.Rows).Any(row => f[row, column] != 0 || v[row, column] != 0))];
+        [
+            .. Enumerable
+                .Range(0, f.Rows)
+                .Where(column => Enumerable.Range(0, f.Rows).Any(row => f[row, column] != 0 || v[row, column] != 0)),
+        ];
 
     // The rows of F V^-1 that are not zero, in the same columns. Null unless solutions of x' = -V x die out.
     private static Matrix? Generations(Matrix f, Matrix v, int[] columns)
@@ -73,7 +96,10 @@ internal static class NextGeneration
         var lu = new LuDecomposition(v.Transposed());
         double[] stays = Vectors.Filled(v.Rows, 1);
         lu.Solve(stays);
-        if (lu.IsSingular || Enumerable.Range(0, v.Rows).Any(k => (onlyTransfers && !(stays[k] > 0)) || !(Math.Abs(stays[k] * v[k, k]) < 1e14)))
+        if (
+            lu.IsSingular
+            || Enumerable.Range(0, v.Rows).Any(k => (onlyTransfers && !(stays[k] > 0)) || !(Math.Abs(stays[k] * v[k, k]) < 1e14))
+        )
             return null;
         for (int row = 0; row < f.Rows; row++)
             lu.Solve(f.Row(row));

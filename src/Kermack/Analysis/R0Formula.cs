@@ -7,7 +7,9 @@ namespace Kermack.Analysis;
 /// <summary>Derives R0 as a formula in the parameters, by exact algebra. It is given only if it reproduces the number.</summary>
 internal sealed class R0Formula
 {
-    private const int MostStates = 30, MostInfected = 12, LongestText = 600;
+    private const int MostStates = 30,
+        MostInfected = 12,
+        LongestText = 600;
     private readonly AlgebraBudget budget = new(1_000_000);
     private readonly SteadyModel steady;
     private readonly Interpreter interpreter;
@@ -19,8 +21,14 @@ internal sealed class R0Formula
         steady = diseaseFree.Problem.Steady;
         interpreter = new Interpreter { States = (state, _) => diseaseFree.State![state] };
         form = new RationalForm(budget, Prepare);
-        form.Atoms.AddRange(Model.Parameters.Where(symbol => symbol.Size <= 16).SelectMany(symbol => Enumerable.Range(0, symbol.Size)
-            .Select(element => ScalarForms.Read(Op.Parameter, symbol, element))).Take(200));
+        form.Atoms.AddRange(
+            Model
+                .Parameters.Where(symbol => symbol.Size <= 16)
+                .SelectMany(symbol =>
+                    Enumerable.Range(0, symbol.Size).Select(element => ScalarForms.Read(Op.Parameter, symbol, element))
+                )
+                .Take(200)
+        );
         foreach (int state in Model.Infected)
             solved[ScalarForms.Read(Model, state)] = Expr.Zero;
         SolveDiseaseFree(diseaseFree.Problem);
@@ -36,7 +44,10 @@ internal sealed class R0Formula
         {
             var derivation = new R0Formula(diseaseFree);
             Expr formula = derivation.Radius(derivation.Generations(terms, infected));
-            if (!(Math.Abs(derivation.interpreter.Evaluate(formula) - value) <= 1e-8 * value) || formula.ToString().Length > LongestText)
+            if (
+                !(Math.Abs(derivation.interpreter.Evaluate(formula) - value) <= 1e-8 * value)
+                || formula.ToString().Length > LongestText
+            )
                 return null;
             if (formula.Has(Traits.State))
                 findings.Note("In the formula for R0, each state stands for its disease-free value.");
@@ -50,13 +61,21 @@ internal sealed class R0Formula
 
     private Expr Tidy(Rational rational) => form.ToExpr(rational, interpreter.Evaluate);
 
-    private Expr WithSolved(Expr expr) => Rewriter.Rewrite(expr, (node, rewriter) => node.Op == Op.State ? solved.GetValueOrDefault(node, node) : rewriter.Descend(node));
+    private Expr WithSolved(Expr expr) =>
+        Rewriter.Rewrite(expr, (node, rewriter) =>
+            node.Op == Op.State ? solved.GetValueOrDefault(node, node) : rewriter.Descend(node)
+        );
 
     // The slope of I^p at 0 is no smooth function of p, so p must not show in the formula.
-    private Expr WithFixedOrders(Expr expr) => Rewriter.Rewrite(expr, (node, rewriter) =>
-        node.Op == Op.Power && node.Args[1] is { IsConstant: true, Free.Length: 0 } && node.Args[0].Has(Traits.State) && interpreter.Evaluate(node.Args[0]) == 0
-            ? Expr.Power(rewriter.Apply(node.Args[0]), Expr.Number(interpreter.Evaluate(node.Args[1])))
-            : rewriter.Descend(node));
+    private Expr WithFixedOrders(Expr expr) =>
+        Rewriter.Rewrite(expr, (node, rewriter) =>
+            node.Op == Op.Power
+            && node.Args[1] is { IsConstant: true, Free.Length: 0 }
+            && node.Args[0].Has(Traits.State)
+            && interpreter.Evaluate(node.Args[0]) == 0
+                ? Expr.Power(rewriter.Apply(node.Args[0]), Expr.Number(interpreter.Evaluate(node.Args[1])))
+                : rewriter.Descend(node)
+        );
 
     // Switches take the branch that holds at the disease-free state, and functions of plain numbers their whole values.
     private Expr Prepare(Expr part)
@@ -71,8 +90,15 @@ internal sealed class R0Formula
             throw new AlgebraTooHardException();
         Expr tidied = part.With([.. part.Args.Select((arg, k) => part.Op == Op.Alias && k == 0 ? arg : Tidy(form.From(arg)))]);
         double value = interpreter.Evaluate(tidied);
-        bool plain = tidied.Args.Length > 0 && (Array.TrueForAll(tidied.Args, arg => arg.Op == Op.Number) || (tidied.Op == Op.Power && (tidied.Args[0].IsZero || tidied.Args[0].Is(1))));
-        return (plain || part.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not) && double.IsInteger(value) ? Expr.Number(value) : tidied;
+        bool plain =
+            tidied.Args.Length > 0
+            && (
+                Array.TrueForAll(tidied.Args, arg => arg.Op == Op.Number)
+                || (tidied.Op == Op.Power && (tidied.Args[0].IsZero || tidied.Args[0].Is(1)))
+            );
+        return (plain || part.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not) && double.IsInteger(value)
+            ? Expr.Number(value)
+            : tidied;
     }
 
     // Solves whichever equation is linear in a state, until none is. A state that is left stays in the formula.
@@ -80,13 +106,21 @@ internal sealed class R0Formula
     {
         var rates = new ElementFormulas(Model.Equations.Map(steady.AtRest), steady.Size);
         List<Expr> unknowns = [.. problem.States.Select(state => ScalarForms.Read(Model, state))];
-        List<Expr> equations = [.. problem.IndependentEquations(problem.States).Select(state => ScalarForms.Of(rates, state, budget))];
+        List<Expr> equations =
+        [
+            .. problem.IndependentEquations(problem.States).Select(state => ScalarForms.Of(rates, state, budget)),
+        ];
         foreach (Total total in problem.Totals)
         {
             if (total.Written() is { } value)
-                equations.Add(Expr.Add(problem.States.Select((state, k) => Expr.Number(total.Weights[state]) * unknowns[k])) - value);
+                equations.Add(
+                    Expr.Add(problem.States.Select((state, k) => Expr.Number(total.Weights[state]) * unknowns[k])) - value
+                );
         }
-        while (equations.Select(WithSolved).Select(equation => TrySolve(equation, unknowns)).FirstOrDefault(step => step is not null) is [var unknown, var solution])
+        while (
+            equations.Select(WithSolved).Select(equation => TrySolve(equation, unknowns)).FirstOrDefault(step => step is not null)
+                is [var unknown, var solution]
+        )
         {
             unknowns.Remove(unknown);
             solved[unknown] = solution;
@@ -120,11 +154,14 @@ internal sealed class R0Formula
     private Rational[][] Generations(InfectionTerms terms, int[] infected)
     {
         Rational[][] Jacobian(Formula[] formulas) => Array.ConvertAll(infected, row =>
-        {
-            Expr rate = WithFixedOrders(ScalarForms.Of(new ElementFormulas(formulas, steady.Size), row, budget));
-            return Array.ConvertAll(infected, column => form.From(Factoring.Create().Apply(WithSolved(rate.Derivative(ScalarForms.Read(Model, column))))));
-        });
-        Rational[][] f = Jacobian(terms.Infections), v = Jacobian(terms.Others.Map(value => -value));
+            {
+                Expr rate = WithFixedOrders(ScalarForms.Of(new ElementFormulas(formulas, steady.Size), row, budget));
+                return Array.ConvertAll(infected, column =>
+                    form.From(Factoring.Create().Apply(WithSolved(rate.Derivative(ScalarForms.Read(Model, column)))))
+                );
+            });
+        Rational[][] f = Jacobian(terms.Infections),
+            v = Jacobian(terms.Others.Map(value => -value));
         for (int k = 0; k < infected.Length; k++)
         {
             Rational pivot = v[k][k];
@@ -144,7 +181,15 @@ internal sealed class R0Formula
         var links = new Matrix(k.Length, k.Length);
         for (int at = 0; at < links.Values.Length; at++)
             links.Values[at] = k[at / k.Length][at % k.Length].IsZero ? 0 : 1;
-        List<Expr> radii = [.. Graph.Components(links).OrderBy(block => block[0]).Select(block => RadiusOfBlock(Array.ConvertAll(block, i => Array.ConvertAll(block, j => k[i][j])))).Where(radius => !radius.IsZero).Distinct()];
+        List<Expr> radii =
+        [
+            .. Graph
+                .Components(links)
+                .OrderBy(block => block[0])
+                .Select(block => RadiusOfBlock(Array.ConvertAll(block, i => Array.ConvertAll(block, j => k[i][j]))))
+                .Where(radius => !radius.IsZero)
+                .Distinct(),
+        ];
         return radii.Count == 0 ? Expr.Zero : radii.Aggregate((a, b) => Expr.Binary(Op.Max, a, b));
     }
 
@@ -153,7 +198,11 @@ internal sealed class R0Formula
         int[] all = [.. Enumerable.Range(0, k.Length)];
         Rational Sum(Func<int, Rational> term) => all.Select(term).Aggregate((a, b) => a + b);
         Rational trace = Sum(i => k[i][i]);
-        if (Array.TrueForAll(all, i => Array.TrueForAll(all, j => i == 0 || j == 0 || (k[i][j] * k[0][0] - k[i][0] * k[0][j]).IsZero)) && (k.Length == 1 || !k[0][0].IsZero))
+        if (
+            Array.TrueForAll(all, i =>
+                Array.TrueForAll(all, j => i == 0 || j == 0 || (k[i][j] * k[0][0] - k[i][0] * k[0][j]).IsZero)
+            ) && (k.Length == 1 || !k[0][0].IsZero)
+        )
             return Tidy(trace);
 
         // One cycle through all classes, as from host to vector to host.
@@ -163,11 +212,20 @@ internal sealed class R0Formula
             return k.Length == 2 ? Function.Sqrt.Of(product) : Expr.Power(product, Expr.One / Expr.Number(k.Length));
         }
         // One vector and several hosts: every path leads through one class.
-        if (trace.IsZero && all.FirstOrDefault(hub => Array.TrueForAll(all, i => Array.TrueForAll(all, j => i == hub || j == hub || k[i][j].IsZero)), -1) is var centre and >= 0)
+        if (
+            trace.IsZero
+            && all.FirstOrDefault(
+                hub => Array.TrueForAll(all, i => Array.TrueForAll(all, j => i == hub || j == hub || k[i][j].IsZero)),
+                -1
+            )
+                is var centre
+                    and >= 0
+        )
             return Function.Sqrt.Of(Expr.Add(all.Select(i => Tidy(k[centre][i] * k[i][centre]))));
         if (k.Length > 2)
             throw new AlgebraTooHardException();
         (Expr a, Expr d, Expr two) = (Tidy(k[0][0]), Tidy(k[1][1]), Expr.Number(2));
-        return (a + d + Function.Sqrt.Of(Expr.Power(a.IsZero ? d : a - d, two) + Tidy(Rational.Of(budget, 4) * k[0][1] * k[1][0]))) / two;
+        return (a + d + Function.Sqrt.Of(Expr.Power(a.IsZero ? d : a - d, two) + Tidy(Rational.Of(budget, 4) * k[0][1] * k[1][0])))
+            / two;
     }
 }

@@ -17,8 +17,12 @@ internal sealed record RootRegion(double Left, double Right, double Top)
         Matrix couplings = linear.Couplings(left);
         double[] diagonal = [.. Enumerable.Range(0, linear.Size).Select(k => linear.Instant[k, k])];
         double far = 1.01 * Enumerable.Range(0, linear.Size).Max(row => Vectors.Sum(couplings.Row(row)));
-        double top = Least(fine, far, height => IsDominated(couplings, Array.ConvertAll(diagonal, a => double.Hypot(Math.Max(0, left - a), height))));
-        double width = Least(fine, far + Math.Max(0, diagonal.Max() - left), shift => IsDominated(linear.Couplings(left + shift), Array.ConvertAll(diagonal, a => left + shift - a)));
+        double top = Least(fine, far, height =>
+            IsDominated(couplings, Array.ConvertAll(diagonal, a => double.Hypot(Math.Max(0, left - a), height)))
+        );
+        double width = Least(fine, far + Math.Max(0, diagonal.Max() - left), shift =>
+            IsDominated(linear.Couplings(left + shift), Array.ConvertAll(diagonal, a => left + shift - a))
+        );
         return new RootRegion(left, left + width, top);
     }
 

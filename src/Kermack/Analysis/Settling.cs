@@ -20,7 +20,8 @@ internal static class Settling
             return From(problem, nudged, typical) is { } settled
                 && problem.States.Max(state => Math.Abs(settled[state] - x[state]) / typical[state]) / nudge is > 0.02 and < 5;
         }
-        return problem.States.Length > 0 && Array.TrueForAll([1e-2, 1e-3], nudge => Enumerable.Range(0, 4).Any(_ => SettlesAside(nudge)));
+        return problem.States.Length > 0
+            && Array.TrueForAll([1e-2, 1e-3], nudge => Enumerable.Range(0, 4).Any(_ => SettlesAside(nudge)));
     }
 
     /// <summary>Gauss-Newton steps of least length, with the states kept non-negative. Null if they reach no equilibrium.</summary>
@@ -51,8 +52,11 @@ internal static class Settling
     private static double[] Step(SteadyProblem problem, double[] x, double[] typical)
     {
         int[] states = problem.States;
-        double[] outputs = problem.Balance.Field.At(x), row = new double[states.Length], gradient = new double[states.Length];
-        Matrix slopes = problem.Balance.Field.Slopes(x, states), normal = new(states.Length, states.Length);
+        double[] outputs = problem.Balance.Field.At(x),
+            row = new double[states.Length],
+            gradient = new double[states.Length];
+        Matrix slopes = problem.Balance.Field.Slopes(x, states),
+            normal = new(states.Length, states.Length);
         for (int i = 0; i < states.Length + problem.Totals.Count; i++)
         {
             Total? total = i < states.Length ? null : problem.Totals[i - states.Length];

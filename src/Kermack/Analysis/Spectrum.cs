@@ -15,7 +15,9 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
     public bool IsUndecided => CompleteAbove > 0 && !Roots.Exists(root => root.Real > 0);
 
     public Stability Stability =>
-        IsKnownUnstable || Roots.Exists(root => root.Real > 0) ? Stability.Unstable : IsUndecided || Roots.Exists(root => root.Real == 0) ? Stability.Critical : Stability.Stable;
+        IsKnownUnstable || Roots.Exists(root => root.Real > 0) ? Stability.Unstable
+        : IsUndecided || Roots.Exists(root => root.Real == 0) ? Stability.Critical
+        : Stability.Stable;
 
     /// <param name="linear">The equation.</param>
     /// <param name="noise">For each state, how far errors in its row can move a root. A real part within that is taken as 0.</param>
@@ -31,7 +33,10 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
             DelayRoots? delayed = part.Channels.Count == 0 ? null : new DelayRoots(part, cancellation);
             Complex[] values = delayed is null ? Eigenvalues.Of(part.Instant, cancellation) : [.. delayed.Roots];
             completeAbove = Math.Max(completeAbove, delayed?.CompleteAbove ?? double.NegativeInfinity);
-            double tolerance = block.Max(state => noise[state]) * Math.Sqrt(block.Length) * (part.Channels.TrueForAll(channel => channel.Measure.IsPoint) ? 1 : 100);
+            double tolerance =
+                block.Max(state => noise[state])
+                * Math.Sqrt(block.Length)
+                * (part.Channels.TrueForAll(channel => channel.Measure.IsPoint) ? 1 : 100);
             foreach (Complex value in values)
                 roots.Add(new Root(value, tolerance + 16 * Vectors.Epsilon * value.Magnitude));
         }
@@ -65,6 +70,7 @@ internal sealed record Spectrum(List<Complex> Roots, double CompleteAbove)
 
     private sealed record Root(Complex Value, double Tolerance)
     {
-        public Complex Rounded => new(Math.Abs(Value.Real) <= Tolerance ? 0 : Value.Real, Math.Abs(Value.Imaginary) <= Tolerance ? 0 : Value.Imaginary);
+        public Complex Rounded =>
+            new(Math.Abs(Value.Real) <= Tolerance ? 0 : Value.Real, Math.Abs(Value.Imaginary) <= Tolerance ? 0 : Value.Imaginary);
     }
 }

@@ -10,7 +10,8 @@ internal sealed class SteadyModel
     {
         (Model, Cancellation) = (model, cancellation);
         Formula[] simplified = Simplifier.Simplify(model.Equations);
-        RatesChange = simplified.Map(value => value.WithoutDelays()).Have(Traits.Time)
+        RatesChange =
+            simplified.Map(value => value.WithoutDelays()).Have(Traits.Time)
             || simplified.NodesWith(Traits.Past).Exists(node => node.Op == Op.Past && node.Lag().WithoutDelays().Has(Traits.Time));
         Autonomous = RatesChange ? Simplifier.Simplify(simplified.Map(Freeze)) : simplified;
         Steady = Simplifier.Simplify(Autonomous.Map(value => value.WithoutDelays()));
@@ -46,7 +47,11 @@ internal sealed class SteadyModel
         var interpreter = new Interpreter { States = (state, _) => x[state], Time = Model.StartTime };
         string? cause = null;
         foreach (Formula formula in Model.Equations)
-            interpreter.ForEach(formula.Indices, () => cause ??= Undefined.Explain(formula.Value, interpreter) is { } own ? $"in the rate of '{formula.Target.NameOf(formula.ElementAt(interpreter))}', {own}" : null);
+            interpreter.ForEach(formula.Indices, () =>
+                cause ??= Undefined.Explain(formula.Value, interpreter) is { } own
+                    ? $"in the rate of '{formula.Target.NameOf(formula.ElementAt(interpreter))}', {own}"
+                    : null
+            );
         return cause;
     }
 
@@ -59,9 +64,9 @@ internal sealed class SteadyModel
     }
 
     private Expr Freeze(Expr expr) => Rewriter.Rewrite(expr, (node, rewriter) => node.Op switch
-    {
-        Op.Time => Expr.Number(Model.StartTime),
-        Op.Past => node.With([.. node.Subscripts, Expr.Time - rewriter.Apply(node.Lag())]),
-        _ => node.IsConstant ? node : rewriter.Descend(node),
-    });
+            {
+                Op.Time => Expr.Number(Model.StartTime),
+                Op.Past => node.With([.. node.Subscripts, Expr.Time - rewriter.Apply(node.Lag())]),
+                _ => node.IsConstant ? node : rewriter.Descend(node),
+            });
 }

@@ -29,7 +29,9 @@ internal sealed record SteadyProblem(SteadyModel Steady, Balance Balance, int[] 
 {
     /// <summary>Solves exactly where the equations are few and rational, and searches otherwise.</summary>
     public SteadyStates Solve(Func<bool[], bool>? isWorthSearching = null) =>
-        Elimination.TrySolve(this) is { } exact ? new(exact, AreComplete: true) : new(new FaceSearch(this, isWorthSearching).Run(), AreComplete: false);
+        Elimination.TrySolve(this) is { } exact
+            ? new(exact, AreComplete: true)
+            : new(new FaceSearch(this, isWorthSearching).Run(), AreComplete: false);
 
     public bool IsSolvedBy(double[] x) => Balance.IsEquilibrium(x, States, Totals);
 

@@ -15,30 +15,35 @@ internal static class Transit
     public static Expr AtRest(Expr rate) => ByTerms(rate, (term, lag) => lag * term.WithoutDelays(), _ => Expr.Zero);
 
     /// <summary>The amount on its way now.</summary>
-    public static Expr Now(Expr rate) => ByTerms(
-        rate,
-        (term, lag) =>
+    public static Expr Now(Expr rate) =>
+        ByTerms(
+            rate,
+            (term, lag) =>
+            {
+                var age = new Variable("u");
+                return Expr.Bind(Op.Integral, age, Expr.Zero, lag, term.WithoutDelays().AtTime(Expr.Time - Expr.Of(age)));
+            },
+            _ => Expr.Zero
+        );
+
+    private static Expr ByTerms(Expr rate, Func<Expr, Expr, Expr> delayed, Func<Expr, Expr> other) =>
+        Rewriter.Rewrite(rate, (node, rewriter) =>
         {
-            var age = new Variable("u");
-            return Expr.Bind(Op.Integral, age, Expr.Zero, lag, term.WithoutDelays().AtTime(Expr.Time - Expr.Of(age)));
-        },
-        _ => Expr.Zero);
+            if (!node.Has(Traits.Past))
+                return other(node);
+            if (node.Op is Op.Add or Op.Negate)
+                return rewriter.Descend(node);
+            if (node.IsBinder && node.Low.IsConstant && node.High.IsConstant)
+                return node.Over(rewriter.Apply(node.Body));
+            if (node.Op == Op.If && node.Args[0].IsConstant)
+                return Expr.If(node.Args[0], rewriter.Apply(node.Args[1]), rewriter.Apply(node.Args[2]));
+            (Expr varying, Expr constant) = node.SplitFactors(factor => !factor.IsConstant);
+            if (!constant.Is(1))
+                return constant * rewriter.Apply(varying);
 
-    private static Expr ByTerms(Expr rate, Func<Expr, Expr, Expr> delayed, Func<Expr, Expr> other) => Rewriter.Rewrite(rate, (node, rewriter) =>
-    {
-        if (!node.Has(Traits.Past))
-            return other(node);
-        if (node.Op is Op.Add or Op.Negate)
-            return rewriter.Descend(node);
-        if (node.IsBinder && node.Low.IsConstant && node.High.IsConstant)
-            return node.Over(rewriter.Apply(node.Body));
-        if (node.Op == Op.If && node.Args[0].IsConstant)
-            return Expr.If(node.Args[0], rewriter.Apply(node.Args[1]), rewriter.Apply(node.Args[2]));
-        (Expr varying, Expr constant) = node.SplitFactors(factor => !factor.IsConstant);
-        if (!constant.Is(1))
-            return constant * rewriter.Apply(varying);
-
-        List<Expr> lags = [.. node.Nodes().Where(part => part.Op == Op.Past).Select(read => read.Lag()).Distinct()];
-        return !node.Has(Traits.State) && lags is [{ IsConstant: true } lag] && Array.TrueForAll(lag.Free, node.Uses) ? delayed(node, lag) : other(node);
-    });
+            List<Expr> lags = [.. node.Nodes().Where(part => part.Op == Op.Past).Select(read => read.Lag()).Distinct()];
+            return !node.Has(Traits.State) && lags is [{ IsConstant: true } lag] && Array.TrueForAll(lag.Free, node.Uses)
+                ? delayed(node, lag)
+                : other(node);
+        });
 }

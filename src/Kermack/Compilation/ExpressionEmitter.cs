@@ -31,7 +31,11 @@ internal sealed class ExpressionEmitter
         {
             shared.UnionWith(node.Args.Where(arg => arg.Args.Length > 0 && !used.Add(arg)));
             // These use an operand more than once.
-            shared.UnionWith(node.Op == Op.Pick || IsSmallPower(node) ? [node.Args[0]] : node.IsBinder ? node.Args[..2] : []);
+            shared.UnionWith(
+                node.Op == Op.Pick || IsSmallPower(node) ? [node.Args[0]]
+                : node.IsBinder ? node.Args[..2]
+                : []
+            );
         }
     }
 
@@ -51,7 +55,10 @@ internal sealed class ExpressionEmitter
         if (held.ContainsKey(node) || node.Args.Length == 0 || Subscript.IsAffine(node))
             return;
         Array.ForEach(node.IsBinder ? node.Args[..2] : node.Args, Prepare);
-        LocalBuilder? result = node.Op == Op.Sum ? EmitSum(node) : node.Op == Op.Integral ? EmitIntegral(node) : null;
+        LocalBuilder? result =
+            node.Op == Op.Sum ? EmitSum(node)
+            : node.Op == Op.Integral ? EmitIntegral(node)
+            : null;
         if (result is not null || ++locals <= MostLocals)
         {
             result ??= NewLocal(typeof(double), () => Push(node));
@@ -80,22 +87,56 @@ internal sealed class ExpressionEmitter
         Expr[] a = node.Args;
         switch (node.Op)
         {
-            case Op.Number: il.Emit(OpCodes.Ldc_R8, node.Value); break;
-            case Op.Time: Push(Argument.Time); break;
-            case Op.Variable: il.Emit(OpCodes.Ldloc, variables[node.Variable]); il.Emit(OpCodes.Conv_R8); break;
-            case Op.Negate: Push(a[0]); il.Emit(OpCodes.Neg); break;
-            case Op.Add: Fold(a, OpCodes.Add); break;
-            case Op.Multiply: Fold(a, OpCodes.Mul); break;
-            case Op.Divide: Fold(a, OpCodes.Div); break;
-            case Op.Power when IsSmallPower(node): Fold([.. Enumerable.Repeat(a[0], (int)a[1].Value)], OpCodes.Mul); break;
-            case Op.Power: Call(a, Of(Math.Pow)); break;
-            case Op.Min: Call(a, Of(Math.Min)); break;
-            case Op.Max: Call(a, Of(Math.Max)); break;
-            case Op.Call: Call(a, node.Function.Apply.Method); break;
-            case Op.Pick: PushPick(a); break;
-            case Op.Past: PushPast(node); break;
-            case Op.Parameter or Op.State or Op.Input or Op.Scratch: PushElement(node); break;
-            default: Call(a, typeof(Arithmetic).GetMethod(node.Op.ToString())!); break;
+            case Op.Number:
+                il.Emit(OpCodes.Ldc_R8, node.Value);
+                break;
+            case Op.Time:
+                Push(Argument.Time);
+                break;
+            case Op.Variable:
+                il.Emit(OpCodes.Ldloc, variables[node.Variable]);
+                il.Emit(OpCodes.Conv_R8);
+                break;
+            case Op.Negate:
+                Push(a[0]);
+                il.Emit(OpCodes.Neg);
+                break;
+            case Op.Add:
+                Fold(a, OpCodes.Add);
+                break;
+            case Op.Multiply:
+                Fold(a, OpCodes.Mul);
+                break;
+            case Op.Divide:
+                Fold(a, OpCodes.Div);
+                break;
+            case Op.Power when IsSmallPower(node):
+                Fold([.. Enumerable.Repeat(a[0], (int)a[1].Value)], OpCodes.Mul);
+                break;
+            case Op.Power:
+                Call(a, Of(Math.Pow));
+                break;
+            case Op.Min:
+                Call(a, Of(Math.Min));
+                break;
+            case Op.Max:
+                Call(a, Of(Math.Max));
+                break;
+            case Op.Call:
+                Call(a, node.Function.Apply.Method);
+                break;
+            case Op.Pick:
+                PushPick(a);
+                break;
+            case Op.Past:
+                PushPast(node);
+                break;
+            case Op.Parameter or Op.State or Op.Input or Op.Scratch:
+                PushElement(node);
+                break;
+            default:
+                Call(a, typeof(Arithmetic).GetMethod(node.Op.ToString())!);
+                break;
         }
     }
 
@@ -125,7 +166,8 @@ internal sealed class ExpressionEmitter
         // The ends are kept within the index's range, on which the unchecked reads rely.
         LocalBuilder counter = NewLocal(typeof(int), () => PushEnd(low, index.Range.First, Interpreter.FirstWhole, Math.Max));
         LocalBuilder last = NewLocal(typeof(int), () => PushEnd(high, index.Range.Last, Interpreter.LastWhole, Math.Min));
-        Label test = il.DefineLabel(), top = il.DefineLabel();
+        Label test = il.DefineLabel(),
+            top = il.DefineLabel();
         il.Emit(OpCodes.Br, test);
         il.MarkLabel(top);
         Scoped(index, counter, index.Range.Count, body);
@@ -141,11 +183,13 @@ internal sealed class ExpressionEmitter
 
     private delegate ref double FirstElement(double[] array);
 
-    private static bool IsSmallPower(Expr node) => node.Op == Op.Power && (node.Args[1].Is(2) || node.Args[1].Is(3) || node.Args[1].Is(4));
+    private static bool IsSmallPower(Expr node) =>
+        node.Op == Op.Power && (node.Args[1].Is(2) || node.Args[1].Is(3) || node.Args[1].Is(4));
 
     private static MethodInfo Of(Func<double, double, double> function) => function.Method;
 
-    private static bool IsInRange(IndexRange[] shape, Expr[] subscripts) => subscripts.Select((subscript, axis) => Subscript.IsWithin(subscript, shape[axis])).All(within => within);
+    private static bool IsInRange(IndexRange[] shape, Expr[] subscripts) =>
+        subscripts.Select((subscript, axis) => Subscript.IsWithin(subscript, shape[axis])).All(within => within);
 
     private void PushEnd(Expr end, int limit, Func<double, int> round, Func<int, int, int> keepWithin)
     {
@@ -159,7 +203,11 @@ internal sealed class ExpressionEmitter
     // What was held inside a loop is stale after it, and what used an outer variable of the same name is stale inside.
     private void Scoped(Variable variable, LocalBuilder value, double count, Action body)
     {
-        (Dictionary<Expr, Action> outerHeld, Dictionary<Variable, LocalBuilder> outerVariables, double outerRepeats) = (held, variables, repeats);
+        (Dictionary<Expr, Action> outerHeld, Dictionary<Variable, LocalBuilder> outerVariables, double outerRepeats) = (
+            held,
+            variables,
+            repeats
+        );
         held = [];
         foreach ((Expr node, Action load) in outerHeld)
         {
@@ -198,7 +246,8 @@ internal sealed class ExpressionEmitter
         });
         storage.Integrals.Add(site);
 
-        Label top = il.DefineLabel(), done = il.DefineLabel();
+        Label top = il.DefineLabel(),
+            done = il.DefineLabel();
         il.MarkLabel(top);
         CallOn(quadrature, nameof(Quadrature.MoveNext));
         il.Emit(OpCodes.Brfalse, done);

@@ -13,7 +13,9 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
     private readonly Quadrature[] quadratures = Array.ConvertAll(kernel.Integrals, _ => new Quadrature());
     private readonly double[] largestMasses = new double[kernel.Integrals.Length];
     private readonly Kernel.Method[] methods = kernel.Methods;
-    private readonly int stateCount = kernel.StateCount, inputCount = kernel.InputCount, outputCount = kernel.OutputCount;
+    private readonly int stateCount = kernel.StateCount,
+        inputCount = kernel.InputCount,
+        outputCount = kernel.OutputCount;
 
     /// <summary>The largest relative error of an integral that missed its tolerance, or 0.</summary>
     public double IntegralShortfall { get; set; }
@@ -24,19 +26,30 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
         if (states.Length < stateCount || inputs.Length < inputCount || outputs.Length < outputCount)
             throw new ArgumentException("A vector is shorter than the kernel needs.");
         foreach (Kernel.Method method in methods)
-            method(this, time, ref MemoryMarshal.GetReference(states), ref MemoryMarshal.GetReference(inputs), ref MemoryMarshal.GetReference(outputs), ref MemoryMarshal.GetArrayDataReference(scratch));
+            method(
+                this,
+                time,
+                ref MemoryMarshal.GetReference(states),
+                ref MemoryMarshal.GetReference(inputs),
+                ref MemoryMarshal.GetReference(outputs),
+                ref MemoryMarshal.GetArrayDataReference(scratch)
+            );
     }
 
     /// <summary>Adds a subscript to an element's position; -1 once any is out of range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static int Locate(int position, double subscript, int first, int count) =>
-        position >= 0 && subscript >= first && subscript - first < count && subscript == (int)subscript ? position * count + ((int)subscript - first) : -1;
+        position >= 0 && subscript >= first && subscript - first < count && subscript == (int)subscript
+            ? position * count + ((int)subscript - first)
+            : -1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static double ElementOrNaN(ref double array, int position) => position < 0 ? double.NaN : Unsafe.Add(ref array, position);
+    internal static double ElementOrNaN(ref double array, int position) =>
+        position < 0 ? double.NaN : Unsafe.Add(ref array, position);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static double PickIf(double chosen, double item, double position, double itemPosition) => position == itemPosition ? item : chosen;
+    internal static double PickIf(double chosen, double item, double position, double itemPosition) =>
+        position == itemPosition ? item : chosen;
 
     internal static void Multiply(ref double result, int rows, ref double matrix, ref double vector, int columns)
     {
@@ -45,12 +58,18 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
 
         // The directions of a Jacobian are nearly all zeros.
         ReadOnlySpan<double> weights = MemoryMarshal.CreateReadOnlySpan(ref vector, columns);
-        int first = 0, end = columns;
+        int first = 0,
+            end = columns;
         while (first < end && weights[first] == 0)
             first++;
         while (first < end && weights[end - 1] == 0)
             end--;
-        MatrixProduct.AddRows(sum, weights[first..end], MemoryMarshal.CreateReadOnlySpan(ref matrix, rows * columns)[(first * rows)..], rows);
+        MatrixProduct.AddRows(
+            sum,
+            weights[first..end],
+            MemoryMarshal.CreateReadOnlySpan(ref matrix, rows * columns)[(first * rows)..],
+            rows
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -69,8 +88,13 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
         double[] edges = kernelLayout.Edges;
         for (int i = 1; i < edges.Length; i++)
         {
-            double low = Math.Max(edges[i - 1], Math.Min(from, to)), high = Math.Min(edges[i], Math.Max(from, to));
-            for (double cut = now - low; cuts is not null && now - (cut = cuts.CutBefore(cut, low < kernelLayout.Bulk)) < high; low = Math.Max(low, now - cut))
+            double low = Math.Max(edges[i - 1], Math.Min(from, to)),
+                high = Math.Min(edges[i], Math.Max(from, to));
+            for (
+                double cut = now - low;
+                cuts is not null && now - (cut = cuts.CutBefore(cut, low < kernelLayout.Bulk)) < high;
+                low = Math.Max(low, now - cut)
+            )
                 AddPanel(low, now - cut);
             AddPanel(low, high);
         }
@@ -92,6 +116,9 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
         double error = quadrature.Error * Math.Min(1, 1e4 * quadrature.Mass / largest);
         if (error > 10 * integralTolerance)
             IntegralShortfall = Math.Max(IntegralShortfall, error);
-        return error > Math.Max(1e-3, 10 * integralTolerance) ? double.NaN : from <= to ? quadrature.Value : from > to ? -quadrature.Value : double.NaN;
+        return error > Math.Max(1e-3, 10 * integralTolerance) ? double.NaN
+            : from <= to ? quadrature.Value
+            : from > to ? -quadrature.Value
+            : double.NaN;
     }
 }

@@ -13,7 +13,9 @@ internal sealed class IntegralSite
         List<Expr> parts = integral.Body.Nodes(node => node.Uses(s)).FindAll(node => node.Uses(s));
         IEnumerable<Expr> shaping = [integral.Low, integral.High, .. parts.Where(part => part.IsConstant)];
         Indices = Array.FindAll(integral.Free, index => index.IsIndex && shaping.Any(part => part.Uses(index)));
-        IsOverLag = parts.Exists(part => part.Op == Op.Add && part.Summands() is var terms && terms.Contains(Expr.Time) && terms.Contains(-Expr.Of(s)));
+        IsOverLag = parts.Exists(part =>
+            part.Op == Op.Add && part.Summands() is var terms && terms.Contains(Expr.Time) && terms.Contains(-Expr.Of(s))
+        );
 
         var interpreter = new Interpreter();
         foreach (Variable other in integral.Free.Where(free => free.IsIndex))

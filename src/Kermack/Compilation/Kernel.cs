@@ -16,7 +16,14 @@ internal sealed class Kernel
         OutputCount = formulas.Length == 0 ? 0 : formulas.Max(formula => formula.Target.Offset + formula.Target.Size);
     }
 
-    public delegate void Method(Frame frame, double time, ref double states, ref double inputs, ref double outputs, ref double scratch);
+    public delegate void Method(
+        Frame frame,
+        double time,
+        ref double states,
+        ref double inputs,
+        ref double outputs,
+        ref double scratch
+    );
 
     public Method[] Methods { get; }
 

@@ -17,7 +17,13 @@ internal sealed class MethodEmitter
     private MethodEmitter(Plan plan, Storage storage, List<Stage> stages)
     {
         Type array = typeof(double).MakeByRefType();
-        method = new DynamicMethod("equations", null, [typeof(double[]), typeof(Frame), typeof(double), array, array, array, array], typeof(Kernel).Module, skipVisibility: true);
+        method = new DynamicMethod(
+            "equations",
+            null,
+            [typeof(double[]), typeof(Frame), typeof(double), array, array, array, array],
+            typeof(Kernel).Module,
+            skipVisibility: true
+        );
         (il, this.storage) = (method.GetILGenerator(), storage);
         expressions = new ExpressionEmitter(il, storage, plan.Integrals, stages.SelectMany(RootsOf));
         stages.ForEach(Emit);
@@ -43,17 +49,19 @@ internal sealed class MethodEmitter
         return [.. methods.Select(method => method.CreateDelegate<Kernel.Method>(constants))];
     }
 
-    public static MethodInfo FrameMethod(string name) => typeof(Frame).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance)!;
+    public static MethodInfo FrameMethod(string name) =>
+        typeof(Frame).GetMethod(name, BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance)!;
 
     private static IEnumerable<Stage> Shortened(Stage stage) =>
         stage is LoopStage loop ? loop.Formulas.Chunk(32).Select(part => loop with { Formulas = [.. part] }) : [stage];
 
-    private static IEnumerable<Expr> RootsOf(Stage stage) => stage switch
-    {
-        LoopStage loop => loop.Formulas.Select(formula => formula.Value),
-        PastStage past => [past.When],
-        _ => [],
-    };
+    private static IEnumerable<Expr> RootsOf(Stage stage) =>
+        stage switch
+        {
+            LoopStage loop => loop.Formulas.Select(formula => formula.Value),
+            PastStage past => [past.When],
+            _ => [],
+        };
 
     private void Emit(Stage stage)
     {
@@ -91,7 +99,9 @@ internal sealed class MethodEmitter
         if (depth < stage.Indices.Length)
         {
             IndexRange range = stage.Indices[depth].Range;
-            expressions.Loop(stage.Indices[depth], Expr.Number(range.First), Expr.Number(range.Last), () => EmitLoops(stage, depth + 1));
+            expressions.Loop(stage.Indices[depth], Expr.Number(range.First), Expr.Number(range.Last), () =>
+                EmitLoops(stage, depth + 1)
+            );
             return;
         }
         // A store may alias any load, so every value is computed before the first is stored.
@@ -99,8 +109,15 @@ internal sealed class MethodEmitter
             expressions.Hold(formula.Value);
         foreach (Formula formula in stage.Formulas)
         {
-            Expr[] subscripts = Array.ConvertAll(formula.Indices, index => stage.Indices.Contains(index) ? Expr.Of(index) : Expr.Number(index.Range.First));
-            expressions.PushAddress(stage.IsOutput ? Argument.Outputs : Argument.Scratch, formula.Target.Offset, formula.Target.Shape, subscripts);
+            Expr[] subscripts = Array.ConvertAll(formula.Indices, index =>
+                stage.Indices.Contains(index) ? Expr.Of(index) : Expr.Number(index.Range.First)
+            );
+            expressions.PushAddress(
+                stage.IsOutput ? Argument.Outputs : Argument.Scratch,
+                formula.Target.Offset,
+                formula.Target.Shape,
+                subscripts
+            );
             expressions.Push(formula.Value);
             il.Emit(OpCodes.Stind_R8);
         }
@@ -108,4 +125,13 @@ internal sealed class MethodEmitter
 }
 
 /// <summary>The arguments of an emitted method, in order.</summary>
-internal enum Argument : byte { Constants, Frame, Time, States, Inputs, Outputs, Scratch }
+internal enum Argument : byte
+{
+    Constants,
+    Frame,
+    Time,
+    States,
+    Inputs,
+    Outputs,
+    Scratch,
+}

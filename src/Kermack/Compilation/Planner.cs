@@ -39,7 +39,9 @@ internal sealed class Planner
         Array.TrueForAll(node.Free, free => free.IsIndex) && Symbol.SizeOf(Variable.ShapeOf(node.Free)) <= Limits.ParameterValues;
 
     private static bool IsCheap(Expr node) =>
-        node.Args.Length == 0 || (node.Op is Op.Parameter or Op.State or Op.Input or Op.Scratch && Array.TrueForAll(node.Args, Subscript.IsAffine)) || Subscript.IsAffine(node);
+        node.Args.Length == 0
+        || (node.Op is Op.Parameter or Op.State or Op.Input or Op.Scratch && Array.TrueForAll(node.Args, Subscript.IsAffine))
+        || Subscript.IsAffine(node);
 
     // The form in which a node is used within so many loops.
     private Expr Operand(Expr node, int loops)
@@ -50,7 +52,8 @@ internal sealed class Planner
             return lowering.Apply(node);
         if (!stored.TryGetValue(node, out Expr? read))
         {
-            stored[node] = read = node.IsConstant ? Expr.Read(Op.Parameter, Tabulate(node, node.Free), node.Free)
+            stored[node] = read =
+                node.IsConstant ? Expr.Read(Op.Parameter, Tabulate(node, node.Free), node.Free)
                 : lowering.Apply(node) is var value && IsCheap(value) ? value
                 : Expr.Read(Op.Scratch, Store(value, node.Free), node.Free);
         }
@@ -79,7 +82,8 @@ internal sealed class Planner
         bool wholeRange = sum.Low.Is(j.Range.First) && sum.High.Is(j.Range.Last);
         if (!wholeRange || sum.Free.Length == 0 || vector.Free is not [var only] || only != j || !CanBeStored(sum.Body))
             return null;
-        Symbol values = Store(Operand(vector, 1), [j]), result = Scratch(Variable.ShapeOf(sum.Free));
+        Symbol values = Store(Operand(vector, 1), [j]),
+            result = Scratch(Variable.ShapeOf(sum.Free));
         stages.Add(new ProductStage(Tabulate(matrix, [j, .. sum.Free]), values, result));
         return Expr.Read(Op.Scratch, result, sum.Free);
     }

@@ -28,9 +28,23 @@ internal static class BuiltIns
     ];
 
     public static IEnumerable<string> Names =>
-        ["pi", "inf", "if", "min", "max", "sum", "integral", "new", "file", "band", .. Function.Named.Select(function => function.Name), .. Definitions.Select(text => text[..text.IndexOf('(')])];
+        [
+            "pi",
+            "inf",
+            "if",
+            "min",
+            "max",
+            "sum",
+            "integral",
+            "new",
+            "file",
+            "band",
+            .. Function.Named.Select(function => function.Name),
+            .. Definitions.Select(text => text[..text.IndexOf('(')]),
+        ];
 
-    public static Assignment? Find(string name) => Array.Find(Definitions, text => text.StartsWith(name + "(", StringComparison.Ordinal)) is { } definition
-        ? ModelParser.ParseAssignments(new SourceText("built-in", definition))[0]
-        : null;
+    public static Assignment? Find(string name) =>
+        Array.Find(Definitions, text => text.StartsWith(name + "(", StringComparison.Ordinal)) is { } definition
+            ? ModelParser.ParseAssignments(new SourceText("built-in", definition))[0]
+            : null;
 }

@@ -20,23 +20,37 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
             "inf" when use.IsBare => () => Expr.Number(double.PositiveInfinity),
             "if" => If,
             "new" => () => Expr.New(Values(1, "new(term)")[0]),
-            "min" or "max" => () => Values(Math.Max(2, Arguments.Length), $"{Name}(a, b)").Aggregate((a, b) => Expr.Binary(Name == "min" ? Op.Min : Op.Max, a, b)),
+            "min" or "max" => () =>
+                Values(Math.Max(2, Arguments.Length), $"{Name}(a, b)")
+                    .Aggregate((a, b) => Expr.Binary(Name == "min" ? Op.Min : Op.Max, a, b)),
             "sum" or "integral" => () => Binder(0, scope),
             "band" => Band,
             "file" => File,
-            "series" => () => throw use.Name.Place.Error("series(...) is not supported", "A rate that changes in steps can be written v[band(t, edges)], with both from file(...)."),
-            _ => Function.Named.FirstOrDefault(function => function.Name == Name) is { } function ? () => function.Of(Values(1, $"{Name}(x)")[0]) : null,
+            "series" => () =>
+                throw use.Name.Place.Error(
+                    "series(...) is not supported",
+                    "A rate that changes in steps can be written v[band(t, edges)], with both from file(...)."
+                ),
+            _ => Function.Named.FirstOrDefault(function => function.Name == Name) is { } function
+                ? () => function.Of(Values(1, $"{Name}(x)")[0])
+                : null,
         };
         if (bind is null)
             return null;
-        return use.Subscripts.Length > 0 ? names.Faults.Add(use.Place, $"'{Name}' takes no subscripts", "Its arguments go in round brackets.") : names.Faults.Try(bind) ?? Faults.Invalid;
+        return use.Subscripts.Length > 0
+            ? names.Faults.Add(use.Place, $"'{Name}' takes no subscripts", "Its arguments go in round brackets.")
+            : names.Faults.Try(bind) ?? Faults.Invalid;
     }
 
     private ModelException Misused(string form) => use.Place.Error($"'{Name}' is used wrongly", $"Write {form}.");
 
-    private Expr[] Values(int count, string form) => Arguments.Length == count
-        ? Array.ConvertAll(Arguments, argument => names.Expressions.Bind(argument, scope))
-        : throw use.Place.Error($"'{Name}' needs {Phrases.Count(count, "argument")}, but has {Arguments.Length} here", $"Write {form}.");
+    private Expr[] Values(int count, string form) =>
+        Arguments.Length == count
+            ? Array.ConvertAll(Arguments, argument => names.Expressions.Bind(argument, scope))
+            : throw use.Place.Error(
+                $"'{Name}' needs {Phrases.Count(count, "argument")}, but has {Arguments.Length} here",
+                $"Write {form}."
+            );
 
     private Expr If()
     {
@@ -55,8 +69,15 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
 
         (Variable variable, Expr low, Expr high) = Arguments[position] switch
         {
-            RangeSyntax { Name.Text: "t" } range => throw range.Name.Place.Error("'t' is time, and cannot be given another meaning", "Choose another name."),
-            RangeSyntax range => (isSum ? new Variable(range.Name.Text, new IndexRange(0, 0)) : names.Pool.Get(range.Name.Text, null), names.Expressions.Bind(range.Low, inner), names.Expressions.Bind(range.High, inner)),
+            RangeSyntax { Name.Text: "t" } range => throw range.Name.Place.Error(
+                "'t' is time, and cannot be given another meaning",
+                "Choose another name."
+            ),
+            RangeSyntax range => (
+                isSum ? new Variable(range.Name.Text, new IndexRange(0, 0)) : names.Pool.Get(range.Name.Text, null),
+                names.Expressions.Bind(range.Low, inner),
+                names.Expressions.Bind(range.High, inner)
+            ),
             NameSyntax { IsBare: true } index when isSum => DeclaredIndex(index),
             _ => throw Misused(form),
         };
@@ -75,7 +96,12 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
     {
         string text = name.Name.Text;
         if (names.Find(text) is not { Kind: NameKind.Index } index)
-            throw names.Syntax.Doubtful.Contains(text) ? Faults.AlreadyReported() : name.Place.Error($"'{text}' is not a declared index", $"Declare it with 'index {text} in 1..n', or write sum({text} in 1..n, ...).");
+            throw names.Syntax.Doubtful.Contains(text)
+                ? Faults.AlreadyReported()
+                : name.Place.Error(
+                    $"'{text}' is not a declared index",
+                    $"Declare it with 'index {text} in 1..n', or write sum({text} in 1..n, ...)."
+                );
         if (!names.Resolve(index, name.Place))
             throw Faults.AlreadyReported();
         return (index.Index!, Expr.Number(index.Index!.Range.First), Expr.Number(index.Index.Range.Last));
@@ -90,7 +116,10 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
         Expr x = names.Expressions.Bind(Arguments[0], scope);
         Symbol edges = Arguments[1] switch
         {
-            ListSyntax list => new Symbol(list.Place.Text, [new IndexRange(1, list.Items.Length)]) { Values = [.. list.Items.Select(item => names.Number(item, "an edge"))] },
+            ListSyntax list => new Symbol(list.Place.Text, [new IndexRange(1, list.Items.Length)])
+            {
+                Values = [.. list.Items.Select(item => names.Number(item, "an edge"))],
+            },
             NameSyntax { IsBare: true } name when names.Find(name.Name.Text) is { Kind: NameKind.Parameter } parameter =>
                 names.Resolve(parameter, name.Place) ? parameter.Symbol! : throw Faults.AlreadyReported(),
             _ => throw Misused(Form),
@@ -114,12 +143,28 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
             options = argument switch
             {
                 OptionSyntax { Name.Text: "column", Value: StringSyntax header } => options with { ColumnName = header.Token.Text },
-                OptionSyntax { Name.Text: "column" } option => names.Number(option.Value, "a column") is var number and >= 1 and < 1e6 && double.IsInteger(number)
-                    ? options with { ColumnNumber = (int)number }
+                OptionSyntax { Name.Text: "column" } option => names.Number(option.Value, "a column")
+                    is var number
+                        and >= 1
+                        and < 1e6
+                && double.IsInteger(number)
+                    ? options with
+                    {
+                        ColumnNumber = (int)number,
+                    }
                     : throw option.Value.Place.Error("columns are numbered from 1"),
-                OptionSyntax { Name.Text: "decimal", Value: StringSyntax { Token.Text: "." or "," } mark } => options with { DecimalMark = mark.Token.Text[0] },
-                OptionSyntax { Name.Text: "sheet" } => throw argument.Place.Error("workbooks are not supported", "Save the sheet as CSV."),
-                _ => throw argument.Place.Error("this is no option of file(...)", "The options are column = \"header\" or a number, and decimal = \".\" or \",\"."),
+                OptionSyntax { Name.Text: "decimal", Value: StringSyntax { Token.Text: "." or "," } mark } => options with
+                {
+                    DecimalMark = mark.Token.Text[0],
+                },
+                OptionSyntax { Name.Text: "sheet" } => throw argument.Place.Error(
+                    "workbooks are not supported",
+                    "Save the sheet as CSV."
+                ),
+                _ => throw argument.Place.Error(
+                    "this is no option of file(...)",
+                    "The options are column = \"header\" or a number, and decimal = \".\" or \",\"."
+                ),
             };
         }
         IndexRange[] shape = Variable.ShapeOf(scope.Axes);
@@ -129,7 +174,8 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
         try
         {
             var reader = new TableValues(names.Tables(path.Token.Text), options);
-            double[] values = shape.Length == 2 ? reader.Matrix(shape[0].Count, shape[1].Count) : reader.Vector((int)Symbol.SizeOf(shape));
+            double[] values =
+                shape.Length == 2 ? reader.Matrix(shape[0].Count, shape[1].Count) : reader.Vector((int)Symbol.SizeOf(shape));
             return Expr.Read(Op.Parameter, new Symbol($"file(\"{path.Token.Text}\")", shape) { Values = values }, scope.Axes);
         }
         catch (ModelException error) when (error.Diagnostics is [var fault])

@@ -3,7 +3,13 @@ using Kermack.Text;
 
 namespace Kermack.Language;
 
-internal enum NameKind { Index, Parameter, Definition, State }
+internal enum NameKind
+{
+    Index,
+    Parameter,
+    Definition,
+    State,
+}
 
 /// <summary>A name of the model with the statements that define it. Statements come in any order, so it is resolved on first use.</summary>
 internal sealed class Declaration(NameKind kind, Token name)
@@ -31,13 +37,14 @@ internal sealed class Declaration(NameKind kind, Token name)
 
     public Variable? Index { get; set; }
 
-    public string Described => Kind switch
-    {
-        NameKind.Index => "an index",
-        NameKind.Parameter => "a parameter",
-        NameKind.Definition => "a 'let' name",
-        _ => "a state",
-    };
+    public string Described =>
+        Kind switch
+        {
+            NameKind.Index => "an index",
+            NameKind.Parameter => "a parameter",
+            NameKind.Definition => "a 'let' name",
+            _ => "a state",
+        };
 }
 
 /// <summary>The names that a statement or a sum binds, and the indices that a list or a table runs over.</summary>

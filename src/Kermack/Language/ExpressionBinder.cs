@@ -10,27 +10,31 @@ internal sealed class ExpressionBinder(NameTable names)
 {
     private Faults Faults => names.Faults;
 
-    public Expr Bind(Syntax syntax, Scope scope) => syntax switch
-    {
-        NumberSyntax number => BindNumber(number),
-        NameSyntax name => BindName(name, scope),
-        PrefixSyntax prefix => Bind(prefix.Operand, scope) is var operand && prefix.Operator.Is("+") ? operand : prefix.Operator.Is("-") ? -operand : Expr.Not(operand),
-        ChainSyntax chain => BindChain(chain, scope),
-        ListSyntax list => BindList(list, scope),
-        OptionSyntax option => Faults.Add(option.Name.Place, $"'{option.Name.Text} = ...' is no value", "Compare with '=='."),
-        RangeSyntax => Faults.Add(syntax.Place, "a range belongs in sum(...) or integral(...)"),
-        _ => Faults.Add(syntax.Place, "text is no value", "Read a table with file(\"name.csv\")."),
-    };
+    public Expr Bind(Syntax syntax, Scope scope) =>
+        syntax switch
+        {
+            NumberSyntax number => BindNumber(number),
+            NameSyntax name => BindName(name, scope),
+            PrefixSyntax prefix => Bind(prefix.Operand, scope) is var operand && prefix.Operator.Is("+") ? operand
+            : prefix.Operator.Is("-") ? -operand
+            : Expr.Not(operand),
+            ChainSyntax chain => BindChain(chain, scope),
+            ListSyntax list => BindList(list, scope),
+            OptionSyntax option => Faults.Add(option.Name.Place, $"'{option.Name.Text} = ...' is no value", "Compare with '=='."),
+            RangeSyntax => Faults.Add(syntax.Place, "a range belongs in sum(...) or integral(...)"),
+            _ => Faults.Add(syntax.Place, "text is no value", "Read a table with file(\"name.csv\")."),
+        };
 
-    private static Expr Compare(string sign, Expr a, Expr b) => sign switch
-    {
-        "<" => Expr.Binary(Op.Less, a, b),
-        ">" => Expr.Binary(Op.Less, b, a),
-        "<=" => Expr.Binary(Op.LessOrEqual, a, b),
-        ">=" => Expr.Binary(Op.LessOrEqual, b, a),
-        "==" => Expr.Binary(Op.Equal, a, b),
-        _ => Expr.Not(Expr.Binary(Op.Equal, a, b)),
-    };
+    private static Expr Compare(string sign, Expr a, Expr b) =>
+        sign switch
+        {
+            "<" => Expr.Binary(Op.Less, a, b),
+            ">" => Expr.Binary(Op.Less, b, a),
+            "<=" => Expr.Binary(Op.LessOrEqual, a, b),
+            ">=" => Expr.Binary(Op.LessOrEqual, b, a),
+            "==" => Expr.Binary(Op.Equal, a, b),
+            _ => Expr.Not(Expr.Binary(Op.Equal, a, b)),
+        };
 
     private Expr BindNumber(NumberSyntax number) =>
         double.Parse(number.Token.Text, CultureInfo.InvariantCulture) is var value && double.IsFinite(value)
@@ -62,16 +66,25 @@ internal sealed class ExpressionBinder(NameTable names)
             };
             i = last;
         }
-        return result.Depth <= Limits.ExpandedDepth ? result : Faults.Add(signs[0].Place, $"this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
+        return result.Depth <= Limits.ExpandedDepth
+            ? result
+            : Faults.Add(signs[0].Place, $"this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
     }
 
     private Expr BindList(ListSyntax list, Scope scope)
     {
         if (scope.Axes.Length == 0)
-            return Faults.Add(list.Place, "a list needs an index to run over", "Write the left side like v[i]. To group terms, use round brackets.");
+            return Faults.Add(
+                list.Place,
+                "a list needs an index to run over",
+                "Write the left side like v[i]. To group terms, use round brackets."
+            );
         Variable axis = scope.Axes[0];
         if (list.Items.Length != axis.Range.Count)
-            return Faults.Add(list.Place, $"this list has {Phrases.Count(list.Items.Length, "value")}, but {axis.Range.Count} are needed for {axis.Range}");
+            return Faults.Add(
+                list.Place,
+                $"this list has {Phrases.Count(list.Items.Length, "value")}, but {axis.Range.Count} are needed for {axis.Range}"
+            );
         Scope inner = scope with { Axes = scope.Axes[1..] };
         return Expr.Pick(Expr.Of(axis) - Expr.Number(axis.Range.First), Array.ConvertAll(list.Items, item => Bind(item, inner)));
     }
@@ -80,7 +93,9 @@ internal sealed class ExpressionBinder(NameTable names)
     {
         string name = use.Name.Text;
         if ((scope.Find(name) ?? (name == "t" ? Expr.Time : null)) is { } local)
-            return use.IsBare ? local : Faults.Add(use.Place, $"'{name}' takes no subscripts or arguments", "A product needs a '*'.");
+            return use.IsBare
+                ? local
+                : Faults.Add(use.Place, $"'{name}' takes no subscripts or arguments", "A product needs a '*'.");
         if (!scope.IsBuiltIn && names.Find(name) is { } declaration)
             return BindDeclared(declaration, use, scope);
         if (names.FindBuiltIn(name) is { } builtIn)
@@ -88,19 +103,45 @@ internal sealed class ExpressionBinder(NameTable names)
         if (new CallBinder(names, use, scope).Bind() is { } call)
             return call;
 
-        foreach (Syntax part in use.Subscripts.Concat(use.Arguments ?? []).Where(part => part is not (RangeSyntax or OptionSyntax or StringSyntax)).Take(use.Arguments is [RangeSyntax, ..] ? 0 : 9))
+        foreach (
+            Syntax part in use
+                .Subscripts.Concat(use.Arguments ?? [])
+                .Where(part => part is not (RangeSyntax or OptionSyntax or StringSyntax))
+                .Take(use.Arguments is [RangeSyntax, ..] ? 0 : 9)
+        )
             Bind(part, scope);
         if (names.Syntax.Doubtful.Contains(name))
             return Faults.Invalid;
-        string? similar = Spelling.Suggest(name, [.. scope.Names, .. names.Declarations.Select(other => other.Name), .. names.Syntax.Doubtful, .. use.Arguments is null ? ["pi", "inf"] : BuiltIns.Names]);
-        return Faults.Add(use.Name.Place, $"'{name}' is not defined", similar ?? (name == "e" ? "Write exp(x) for e^x." : use.Arguments is null ? $"Declare it: param {name} = ..." : $"Declare it: let {name}(x) = ..."));
+        string? similar = Spelling.Suggest(
+            name,
+            [
+                .. scope.Names,
+                .. names.Declarations.Select(other => other.Name),
+                .. names.Syntax.Doubtful,
+                .. use.Arguments is null ? ["pi", "inf"] : BuiltIns.Names,
+            ]
+        );
+        return Faults.Add(
+            use.Name.Place,
+            $"'{name}' is not defined",
+            similar
+                ?? (
+                    name == "e" ? "Write exp(x) for e^x."
+                    : use.Arguments is null ? $"Declare it: param {name} = ..."
+                    : $"Declare it: let {name}(x) = ..."
+                )
+        );
     }
 
     private Expr BindDeclared(Declaration declaration, NameSyntax use, Scope scope)
     {
         string name = declaration.Name;
         if (declaration.Kind == NameKind.Index)
-            return Faults.Add(use.Place, $"the index '{name}' has no value here", $"Put it on the left, as in x[{name}], or sum over it: sum({name}, ...).");
+            return Faults.Add(
+                use.Place,
+                $"the index '{name}' has no value here",
+                $"Put it on the left, as in x[{name}], or sum over it: sum({name}, ...)."
+            );
         Expr[] subscripts = Array.ConvertAll(use.Subscripts, subscript => Bind(subscript, scope));
         Expr[] arguments = Array.ConvertAll(use.Arguments ?? [], argument => Bind(argument, scope));
         if (!names.Resolve(declaration, use.Name.Place))
@@ -111,7 +152,8 @@ internal sealed class ExpressionBinder(NameTable names)
             return Faults.Add(
                 use.Place,
                 $"'{name}' needs {Phrases.Count(symbol.Shape.Length, "subscript")}, but has {subscripts.Length} here",
-                subscripts.Length == 0 ? $"Write {name}[i] for one element, or sum(i, {name}[i]) for the total." : null);
+                subscripts.Length == 0 ? $"Write {name}[i] for one element, or sum(i, {name}[i]) for the total." : null
+            );
         }
 
         int arity = declaration.Kind == NameKind.Definition ? names.DefinitionOf(symbol).ArgumentCount : 0;
@@ -121,14 +163,28 @@ internal sealed class ExpressionBinder(NameTable names)
                 ? Expr.Read(Op.Definition, symbol, [.. subscripts, .. arguments], use.Place)
                 : Faults.Add(use.Place, $"'{name}' needs {Phrases.Count(arity, "argument")}, but has {arguments.Length} here");
         }
-        Op op = declaration.Kind switch { NameKind.State => Op.State, NameKind.Parameter => Op.Parameter, _ => Op.Definition };
+        Op op = declaration.Kind switch
+        {
+            NameKind.State => Op.State,
+            NameKind.Parameter => Op.Parameter,
+            _ => Op.Definition,
+        };
         Expr value = Expr.Read(op, symbol, subscripts, use.Place);
         if (use.Arguments is null)
             return value;
         if (op == Op.Parameter || arguments.Length != 1)
-            return Faults.Add(use.Place, $"'{name}' is {declaration.Described}, not a function", $"For a product write {name}*(...).");
+            return Faults.Add(
+                use.Place,
+                $"'{name}' is {declaration.Described}, not a function",
+                $"For a product write {name}*(...)."
+            );
         if (!arguments[0].Has(Traits.Time | Traits.Definition) && Array.TrueForAll(arguments[0].Free, free => free.IsIndex))
-            Faults.Warnings.Add(use.Place.Diagnose($"this is the value of '{name}' at the time in brackets, which does not mention t", $"If a product is meant, write {name}*(...)."));
+            Faults.Warnings.Add(
+                use.Place.Diagnose(
+                    $"this is the value of '{name}' at the time in brackets, which does not mention t",
+                    $"If a product is meant, write {name}*(...)."
+                )
+            );
         return Expr.At(value, arguments[0], use.Place);
     }
 }

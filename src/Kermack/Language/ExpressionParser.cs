@@ -6,8 +6,17 @@ namespace Kermack.Language;
 /// <summary>Parses expressions by precedence. Only <c>t</c> is reserved, so words are operators only where an operator can stand.</summary>
 internal class ExpressionParser(SourceText source)
 {
-    private static readonly string[][] Levels = [["or"], ["and"], [], ["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"]];
-    private const int NotLevel = 2, SumLevel = 4;
+    private static readonly string[][] Levels =
+    [
+        ["or"],
+        ["and"],
+        [],
+        ["<", "<=", ">", ">=", "==", "!="],
+        ["+", "-"],
+        ["*", "/"],
+    ];
+    private const int NotLevel = 2,
+        SumLevel = 4;
     private int nesting;
 
     protected List<Token> Tokens { get; } = Lexer.Scan(source);
@@ -101,8 +110,15 @@ internal class ExpressionParser(SourceText source)
         if (found.Kind == TokenKind.Invalid)
             return InvalidCharacter(found);
         bool startsValue = found.Kind is TokenKind.Name or TokenKind.Number || found.Is("(");
-        bool followsValue = Position > 0 && (Tokens[Position - 1].Kind is TokenKind.Name or TokenKind.Number || Tokens[Position - 1].Is(")") || Tokens[Position - 1].Is("]"));
-        suggestion ??= startsValue && followsValue ? "A product needs a '*', and items in a list need commas."
+        bool followsValue =
+            Position > 0
+            && (
+                Tokens[Position - 1].Kind is TokenKind.Name or TokenKind.Number
+                || Tokens[Position - 1].Is(")")
+                || Tokens[Position - 1].Is("]")
+            );
+        suggestion ??=
+            startsValue && followsValue ? "A product needs a '*', and items in a list need commas."
             : found.Is("=") && OpenBrackets > 0 ? "Compare with '=='."
             : found.Is(")") || found.Is("]") ? "Check that the brackets match."
             : found.Is("'") ? "A derivative may stand only on the left of its own equation."
@@ -118,7 +134,11 @@ internal class ExpressionParser(SourceText source)
             return true;
         if (first.Kind != TokenKind.Name)
             return false;
-        if (ModelParser.Keywords.Contains(first.Text) && Tokens[at + 1].Kind is TokenKind.Name or TokenKind.Number && Tokens[at + 1].Text is not ("and" or "or" or "in" or "for"))
+        if (
+            ModelParser.Keywords.Contains(first.Text)
+            && Tokens[at + 1].Kind is TokenKind.Name or TokenKind.Number
+            && Tokens[at + 1].Text is not ("and" or "or" or "in" or "for")
+        )
             return true;
         int end = at;
         while (!Tokens[end].EndsLine && !Tokens[end].Is("="))
@@ -132,7 +152,8 @@ internal class ExpressionParser(SourceText source)
         int before = Position;
         SkipLineEnds();
         if (Position > before && StartsStatement(Position))
-            throw Tokens[before - 1].Place.Error($"the statement ends in '{Tokens[before - 1].Text}'", "Finish it, or remove that sign.");
+            throw Tokens[before - 1]
+                .Place.Error($"the statement ends in '{Tokens[before - 1].Text}'", "Finish it, or remove that sign.");
     }
 
     private Place LastPlace
@@ -146,24 +167,33 @@ internal class ExpressionParser(SourceText source)
         }
     }
 
-    private ModelException InvalidCharacter(Token token) => token.Text switch
-    {
-        "\"" => token.Place.Error("this text has no closing quotation mark"),
-        ";" => token.Place.Error("';' has no meaning here", "Put each statement on its own line; separate values with commas."),
-        "{" or "}" => token.Place.Error($"'{token.Text}' has no meaning here", "Group with round brackets."),
-        "%" => token.Place.Error("'%' has no meaning here", "Comments start with '#'; the remainder is mod(x, y)."),
-        "?" or "\uFFFD" => token.Place.Error($"'{token.Text}' has no meaning here", "It may be a character that was lost when the file was saved. Save the file as UTF-8."),
-        _ => token.Place.Error(
-            $"the character '{token.Text}' (U+{(char.IsSurrogatePair(token.Text, 0) ? char.ConvertToUtf32(token.Text, 0) : token.Text[0]):X4}) has no meaning here",
-            source.GuessedEncoding is { } encoding ? $"The file was read as {encoding}. If that is wrong, save it as UTF-8." : null),
-    };
+    private ModelException InvalidCharacter(Token token) =>
+        token.Text switch
+        {
+            "\"" => token.Place.Error("this text has no closing quotation mark"),
+            ";" => token.Place.Error("';' has no meaning here", "Put each statement on its own line; separate values with commas."),
+            "{" or "}" => token.Place.Error($"'{token.Text}' has no meaning here", "Group with round brackets."),
+            "%" => token.Place.Error("'%' has no meaning here", "Comments start with '#'; the remainder is mod(x, y)."),
+            "?" or "\uFFFD" => token.Place.Error(
+                $"'{token.Text}' has no meaning here",
+                "It may be a character that was lost when the file was saved. Save the file as UTF-8."
+            ),
+            _ => token.Place.Error(
+                $"the character '{token.Text}' (U+{(char.IsSurrogatePair(token.Text, 0) ? char.ConvertToUtf32(token.Text, 0) : token.Text[0]):X4}) has no meaning here",
+                source.GuessedEncoding is { } encoding
+                    ? $"The file was read as {encoding}. If that is wrong, save it as UTF-8."
+                    : null
+            ),
+        };
 
     private Syntax AtLevel(int level)
     {
         if (level == Levels.Length)
             return Signed();
         if (level == NotLevel)
-            return Current.IsWord("not") && StartsOperand(Ahead(1)) ? new PrefixSyntax(Take(), Nested(() => AtLevel(level))) : AtLevel(level + 1);
+            return Current.IsWord("not") && StartsOperand(Ahead(1))
+                ? new PrefixSyntax(Take(), Nested(() => AtLevel(level)))
+                : AtLevel(level + 1);
 
         Syntax first = AtLevel(level + 1);
         List<Syntax>? operands = null;
@@ -178,7 +208,9 @@ internal class ExpressionParser(SourceText source)
     }
 
     private static bool StartsOperand(Token token) =>
-        token.Kind == TokenKind.Number || token.Is("(") || (token.Kind == TokenKind.Name && token.Text is not ("and" or "or" or "for" or "in"));
+        token.Kind == TokenKind.Number
+        || token.Is("(")
+        || (token.Kind == TokenKind.Name && token.Text is not ("and" or "or" or "for" or "in"));
 
     private bool OperatorFollows(int level)
     {
@@ -213,9 +245,12 @@ internal class ExpressionParser(SourceText source)
         Token first = Current;
         switch (first.Kind)
         {
-            case TokenKind.Number: return new NumberSyntax(Take());
-            case TokenKind.String: return new StringSyntax(Take());
-            case TokenKind.Name: return Name();
+            case TokenKind.Number:
+                return new NumberSyntax(Take());
+            case TokenKind.String:
+                return new StringSyntax(Take());
+            case TokenKind.Name:
+                return Name();
         }
         if (first.Is("["))
             return new ListSyntax(Bracketed("]", Expression), first.Place.Through(LastPlace));
@@ -223,7 +258,10 @@ internal class ExpressionParser(SourceText source)
             throw Unexpected("a value");
         Syntax[] inside = Bracketed(")", Expression);
         return inside.Length == 1
-            ? inside[0] with { Place = first.Place.Through(LastPlace) }
+            ? inside[0] with
+            {
+                Place = first.Place.Through(LastPlace),
+            }
             : throw first.Place.Error("round brackets hold one value", "A list is written [1, 2], and a decimal 0.5.");
     }
 
@@ -235,26 +273,35 @@ internal class ExpressionParser(SourceText source)
         return Take().Is("=") ? new OptionSyntax(name, Expression()) : Range(name);
     }
 
-    protected Syntax[] Bracketed(string close, Func<Syntax> item) => Nested<Syntax[]>(() =>
-    {
-        Token open = Take();
-        OpenBrackets++;
-        List<Syntax> items = Current.Is(close) ? [] : Separated(item);
-        if (!Current.Is(close))
+    protected Syntax[] Bracketed(string close, Func<Syntax> item) =>
+        Nested<Syntax[]>(() =>
         {
-            bool ranOn = Current.Kind == TokenKind.End || (Tokens[Position - 1].Kind == TokenKind.LineEnd && StartsStatement(Position));
-            throw ranOn ? open.Place.Error($"this '{open.Text}' is never closed", $"Add a '{close}'.") : Unexpected($"'{close}'");
-        }
-        OpenBrackets--;
-        Position++;
-        return [.. items];
-    });
+            Token open = Take();
+            OpenBrackets++;
+            List<Syntax> items = Current.Is(close) ? [] : Separated(item);
+            if (!Current.Is(close))
+            {
+                bool ranOn =
+                    Current.Kind == TokenKind.End || (Tokens[Position - 1].Kind == TokenKind.LineEnd && StartsStatement(Position));
+                throw ranOn
+                    ? open.Place.Error($"this '{open.Text}' is never closed", $"Add a '{close}'.")
+                    : Unexpected($"'{close}'");
+            }
+            OpenBrackets--;
+            Position++;
+            return [.. items];
+        });
 
     private T Nested<T>(Func<T> parse)
     {
         try
         {
-            return ++nesting <= Limits.Nesting ? parse() : throw Current.Place.Error($"this is nested deeper than the limit of {Limits.Nesting}", "Name parts of it with 'let'.");
+            return ++nesting <= Limits.Nesting
+                ? parse()
+                : throw Current.Place.Error(
+                    $"this is nested deeper than the limit of {Limits.Nesting}",
+                    "Name parts of it with 'let'."
+                );
         }
         finally
         {

@@ -21,7 +21,14 @@ internal sealed class Faults
 
     public void Add(Diagnostic fault)
     {
-        if (!found.Exists(other => other.Source == fault.Source && other.Line == fault.Line && other.Column == fault.Column && (other.Line > 0 || other.Message == fault.Message)))
+        if (
+            !found.Exists(other =>
+                other.Source == fault.Source
+                && other.Line == fault.Line
+                && other.Column == fault.Column
+                && (other.Line > 0 || other.Message == fault.Message)
+            )
+        )
             found.Add(fault);
     }
 
@@ -52,7 +59,14 @@ internal sealed class Faults
     {
         if (!Any)
             return;
-        List<Diagnostic> shown = [.. found.OrderBy(fault => fault.Source, StringComparer.Ordinal).ThenBy(fault => fault.Line).ThenBy(fault => fault.Column).Take(Limits.ReportedErrors)];
+        List<Diagnostic> shown =
+        [
+            .. found
+                .OrderBy(fault => fault.Source, StringComparer.Ordinal)
+                .ThenBy(fault => fault.Line)
+                .ThenBy(fault => fault.Column)
+                .Take(Limits.ReportedErrors),
+        ];
         if (found.Count > shown.Count)
             shown.Add(new Diagnostic($"stopped after {Limits.ReportedErrors} errors"));
         found.Clear();

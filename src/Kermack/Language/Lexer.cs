@@ -31,20 +31,21 @@ internal sealed class Lexer
         return lexer.tokens;
     }
 
-    private static char Normalised(char c) => c switch
-    {
-        < '\u0080' => c,
-        >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
-        '−' or '–' or '—' or '‐' or '‑' => '-',
-        '·' or '×' or '⋅' or '∗' or '∙' or '•' or '・' => '*',
-        '÷' or '∕' or '⁄' => '/',
-        '′' or '’' or '‘' or '´' or 'ʹ' => '\'',
-        '“' or '”' or '„' => '"',
-        '、' => ',',
-        '\u00B5' => 'μ',
-        '\u200B' or '\uFEFF' or '\u2060' => ' ',
-        _ => c,
-    };
+    private static char Normalised(char c) =>
+        c switch
+        {
+            < '\u0080' => c,
+            >= '\uFF01' and <= '\uFF5E' => (char)(c - 0xFEE0),
+            '−' or '–' or '—' or '‐' or '‑' => '-',
+            '·' or '×' or '⋅' or '∗' or '∙' or '•' or '・' => '*',
+            '÷' or '∕' or '⁄' => '/',
+            '′' or '’' or '‘' or '´' or 'ʹ' => '\'',
+            '“' or '”' or '„' => '"',
+            '、' => ',',
+            '\u00B5' => 'μ',
+            '\u200B' or '\uFEFF' or '\u2060' => ' ',
+            _ => c,
+        };
 
     private char Peek(int ahead = 0) => position + ahead < text.Length ? text[position + ahead] : '\n';
 
@@ -83,7 +84,11 @@ internal sealed class Lexer
         {
             SkipWhile(Superscripts.Contains);
             Add(TokenKind.Sign, "^", start);
-            Add(TokenKind.Number, string.Concat(text[start..position].Select(digit => (char)('0' + Superscripts.IndexOf(digit)))), start);
+            Add(
+                TokenKind.Number,
+                string.Concat(text[start..position].Select(digit => (char)('0' + Superscripts.IndexOf(digit)))),
+                start
+            );
         }
         else
         {
@@ -111,11 +116,21 @@ internal sealed class Lexer
     private void ScanName()
     {
         int start = position;
-        while (AtLetter || char.IsAsciiDigit(Peek()) || Peek() is >= '₀' and <= '₉' || char.GetUnicodeCategory(Peek()) == UnicodeCategory.NonSpacingMark)
+        while (
+            AtLetter
+            || char.IsAsciiDigit(Peek())
+            || Peek() is >= '₀' and <= '₉'
+            || char.GetUnicodeCategory(Peek()) == UnicodeCategory.NonSpacingMark
+        )
             position += char.IsSurrogatePair(text, position) ? 2 : 1;
         string name = text[start..position];
         bool startsLine = tokens.Count == 0 || tokens[^1].Kind == TokenKind.LineEnd;
-        if (name == "title" && startsLine && Peek() is not ('\'' or '[' or '(') && !text.AsSpan(position).TrimStart(" \t").StartsWith("="))
+        if (
+            name == "title"
+            && startsLine
+            && Peek() is not ('\'' or '[' or '(')
+            && !text.AsSpan(position).TrimStart(" \t").StartsWith("=")
+        )
         {
             SkipWhile(next => next is not ('\n' or '#'));
             Add(TokenKind.Title, source.Text[(start + name.Length)..position].Trim(), start);
@@ -139,7 +154,10 @@ internal sealed class Lexer
             "≤" or "≦" => (TokenKind.Sign, "<="),
             "≥" or "≧" => (TokenKind.Sign, ">="),
             "≠" => (TokenKind.Sign, "!="),
-            var sign => (pair is not null || "+-*/^()[],=<>':".Contains(sign, StringComparison.Ordinal) ? TokenKind.Sign : TokenKind.Invalid, sign),
+            var sign => (
+                pair is not null || "+-*/^()[],=<>':".Contains(sign, StringComparison.Ordinal) ? TokenKind.Sign : TokenKind.Invalid,
+                sign
+            ),
         };
         Add(kind, meaning, start);
     }
@@ -150,5 +168,6 @@ internal sealed class Lexer
             position++;
     }
 
-    private void Add(TokenKind kind, string meaning, int start) => tokens.Add(new Token(kind, meaning, new Place(source, start, position - start)));
+    private void Add(TokenKind kind, string meaning, int start) =>
+        tokens.Add(new Token(kind, meaning, new Place(source, start, position - start)));
 }

@@ -27,8 +27,16 @@ internal sealed class ModelBinder
         foreach (Declaration declaration in names.Declarations)
             names.Resolve(declaration, declaration.Place);
 
-        ElementFormulas starts = BindValues(syntax.Starts, "init"), histories = BindValues(syntax.Histories, "history"), diseaseFree = BindValues(syntax.DiseaseFree, "disease_free");
-        int[] infected = [.. (overrides.Infected ?? [.. syntax.Infected]).SelectMany(name => Faults.Try(() => BindInfected(name)) ?? []).Distinct().Order()];
+        ElementFormulas starts = BindValues(syntax.Starts, "init"),
+            histories = BindValues(syntax.Histories, "history"),
+            diseaseFree = BindValues(syntax.DiseaseFree, "disease_free");
+        int[] infected =
+        [
+            .. (overrides.Infected ?? [.. syntax.Infected])
+                .SelectMany(name => Faults.Try(() => BindInfected(name)) ?? [])
+                .Distinct()
+                .Order(),
+        ];
         double[]? span = syntax.Time is null ? null : Faults.Try(() => BindSpan(syntax.Time));
         RequireStarts(starts);
         Faults.ThrowIfAny();
@@ -37,7 +45,12 @@ internal sealed class ModelBinder
         Model = new CheckedModel
         {
             Title = string.IsNullOrEmpty(syntax.Title) ? null : syntax.Title,
-            Parameters = [.. names.Declarations.Where(declaration => declaration.Kind == NameKind.Parameter).Select(declaration => declaration.Symbol!)],
+            Parameters =
+            [
+                .. names
+                    .Declarations.Where(declaration => declaration.Kind == NameKind.Parameter)
+                    .Select(declaration => declaration.Symbol!),
+            ],
             States = [.. states],
             Equations = equations,
             Starts = starts,
@@ -78,13 +91,26 @@ internal sealed class ModelBinder
     private Formula BindColumn(Syntax column, int offset)
     {
         if (column is not NameSyntax { IsBare: true } name || names.Find(name.Name.Text)?.Symbol is not { Shape.Length: > 0 } array)
-            return new Formula(new Symbol(column.Place.Text, [], offset), [], names.Expand(column, Scope.Empty, column.Place), column.Place);
+            return new Formula(
+                new Symbol(column.Place.Text, [], offset),
+                [],
+                names.Expand(column, Scope.Empty, column.Place),
+                column.Place
+            );
         if (offset + (double)array.Size > 2 * Limits.SimulatedStates)
             throw column.Place.Error($"there are more columns than the limit of {Phrases.Grouped(2 * Limits.SimulatedStates)}");
         Variable[] indices = [.. array.Shape.Select((range, axis) => new Variable($"index {axis + 1}", range))];
-        Syntax[] subscripts = [.. indices.Select(index => new NameSyntax(name.Name with { Text = index.Name }, [], null, name.Place))];
+        Syntax[] subscripts =
+        [
+            .. indices.Select(index => new NameSyntax(name.Name with { Text = index.Name }, [], null, name.Place)),
+        ];
         Scope scope = indices.Aggregate(Scope.Empty, (outer, index) => outer.With(index.Name, Expr.Of(index)));
-        return new Formula(new Symbol(array.Name, array.Shape, offset), indices, names.Expand(name with { Subscripts = subscripts }, scope, column.Place), column.Place);
+        return new Formula(
+            new Symbol(array.Name, array.Shape, offset),
+            indices,
+            names.Expand(name with { Subscripts = subscripts }, scope, column.Place),
+            column.Place
+        );
     }
 
     private Declaration Override(Assignment assignment)
@@ -98,12 +124,18 @@ internal sealed class ModelBinder
         if (names.Syntax.Doubtful.Contains(assignment.Name))
             throw Faults.AlreadyReported();
         throw assignment.Place.Error(
-            declaration is null ? $"the model has no parameter '{assignment.Name}'" : $"'{assignment.Name}' is {declaration.Described}, not a parameter",
-            declaration is { Kind: NameKind.State } ? $"To set a start value, make it a parameter: init {assignment.Name} = {assignment.Name}0" : Choices(assignment.Name, NameKind.Parameter, "parameters"));
+            declaration is null
+                ? $"the model has no parameter '{assignment.Name}'"
+                : $"'{assignment.Name}' is {declaration.Described}, not a parameter",
+            declaration is { Kind: NameKind.State }
+                ? $"To set a start value, make it a parameter: init {assignment.Name} = {assignment.Name}0"
+                : Choices(assignment.Name, NameKind.Parameter, "parameters")
+        );
     }
 
     private string? Choices(string typed, NameKind kind, string plural) =>
-        Spelling.Suggest(typed, names.NamesOf(kind)) ?? (names.NamesOf(kind).Any() ? $"The {plural} are {Phrases.List(names.NamesOf(kind), 12)}." : null);
+        Spelling.Suggest(typed, names.NamesOf(kind))
+        ?? (names.NamesOf(kind).Any() ? $"The {plural} are {Phrases.List(names.NamesOf(kind), 12)}." : null);
 
     private Formula[] BindEquations()
     {
@@ -114,7 +146,12 @@ internal sealed class ModelBinder
             state.HasFailed = targets is null;
             pieces.AddRange(targets ?? []);
         }
-        return [.. pieces.Select(piece => Faults.Try(() => BindFormula(names.Find(piece.Assignment.Name)!.Symbol!, piece))).OfType<Formula>()];
+        return
+        [
+            .. pieces
+                .Select(piece => Faults.Try(() => BindFormula(names.Find(piece.Assignment.Name)!.Symbol!, piece)))
+                .OfType<Formula>(),
+        ];
     }
 
     private List<Target> LayOut(Declaration state)
@@ -122,14 +159,21 @@ internal sealed class ModelBinder
         List<Target> targets = names.Targets.Layout(state, out IndexRange[] shape);
         double count = stateCount + Symbol.SizeOf(shape);
         if (count > Limits.SimulatedStates)
-            throw state.Place.Error($"with '{state.Name}' the model has {Phrases.Grouped(count)} states; the limit is {Phrases.Grouped(Limits.SimulatedStates)}");
+            throw state.Place.Error(
+                $"with '{state.Name}' the model has {Phrases.Grouped(count)} states; the limit is {Phrases.Grouped(Limits.SimulatedStates)}"
+            );
         states.Add(state.Symbol = new Symbol(state.Name, shape, stateCount));
         stateCount = (int)count;
         return targets;
     }
 
     private Formula BindFormula(Symbol state, Target target) =>
-        new(state, target.Indices, names.Expand(target.Assignment.Value, target.Scope, target.Assignment.Place), target.Assignment.Place);
+        new(
+            state,
+            target.Indices,
+            names.Expand(target.Assignment.Value, target.Scope, target.Assignment.Place),
+            target.Assignment.Place
+        );
 
     private Symbol StateNamed(Token name, string statement)
     {
@@ -140,7 +184,8 @@ internal sealed class ModelBinder
             throw Faults.AlreadyReported();
         throw name.Place.Error(
             $"'{statement}' needs a state, but '{name.Text}' {(declaration is null ? "has no equation" : $"is {declaration.Described}")}",
-            Choices(name.Text, NameKind.State, "states"));
+            Choices(name.Text, NameKind.State, "states")
+        );
     }
 
     private ElementFormulas BindValues(List<Assignment> assignments, string statement)
@@ -148,13 +193,21 @@ internal sealed class ModelBinder
         List<Formula> formulas = [];
         foreach (IGrouping<string, Assignment> group in assignments.GroupBy(assignment => assignment.Name))
         {
-            formulas.AddRange(Faults.Try(() =>
-            {
-                Symbol state = StateNamed(group.First().Target.Name, statement);
-                List<Target> targets = [.. group.Select(assignment => names.Targets.Within(assignment, state)).Where(target => !target.IsEmpty).OrderBy(target => target.IsSingleElement ? 1 : 0)];
-                TargetBinder.Coverage(targets, state, singlesOverride: true);
-                return targets.ConvertAll(target => BindFormula(state, target));
-            }) ?? []);
+            formulas.AddRange(
+                Faults.Try(() =>
+                {
+                    Symbol state = StateNamed(group.First().Target.Name, statement);
+                    List<Target> targets =
+                    [
+                        .. group
+                            .Select(assignment => names.Targets.Within(assignment, state))
+                            .Where(target => !target.IsEmpty)
+                            .OrderBy(target => target.IsSingleElement ? 1 : 0),
+                    ];
+                    TargetBinder.Coverage(targets, state, singlesOverride: true);
+                    return targets.ConvertAll(target => BindFormula(state, target));
+                }) ?? []
+            );
         }
         if (formulas.Find(formula => formula.Value.Has(Traits.Past)) is { } delayed)
             Faults.Add(delayed.Place!, $"'{statement}' cannot read a state at another time", "Write the expression in t itself.");
@@ -189,7 +242,10 @@ internal sealed class ModelBinder
 
     private double[] BindSpan(RangeSyntax time)
     {
-        double start = names.Number(time.Low, "the start time"), end = names.Number(time.High, "the end time");
-        return start < end ? [start, end] : throw time.Place.Error($"the time span must run forward, but it is {Phrases.Number(start)}..{Phrases.Number(end)}");
+        double start = names.Number(time.Low, "the start time"),
+            end = names.Number(time.High, "the end time");
+        return start < end
+            ? [start, end]
+            : throw time.Place.Error($"the time span must run forward, but it is {Phrases.Number(start)}..{Phrases.Number(end)}");
     }
 }

@@ -12,15 +12,40 @@ internal sealed class ModelParser : ExpressionParser
         : base(source) => model = new ModelSyntax(source);
 
     public static string[] Keywords { get; } =
-        ["title", "param", "index", "let", "init", "history", "time", "infected", "disease_free", "period", "age", "boundary", "at", "every", "when"];
+    [
+        "title",
+        "param",
+        "index",
+        "let",
+        "init",
+        "history",
+        "time",
+        "infected",
+        "disease_free",
+        "period",
+        "age",
+        "boundary",
+        "at",
+        "every",
+        "when",
+    ];
 
     public static ModelSyntax Parse(SourceText source)
     {
         var parser = new ModelParser(source);
-        for (parser.SkipLineEnds(); parser.Current.Kind != TokenKind.End && parser.model.Faults.Count <= Limits.ReportedErrors; parser.SkipLineEnds())
+        for (
+            parser.SkipLineEnds();
+            parser.Current.Kind != TokenKind.End && parser.model.Faults.Count <= Limits.ReportedErrors;
+            parser.SkipLineEnds()
+        )
             parser.StatementOrFault();
         if (parser.Tokens.TrueForAll(token => token.EndsLine))
-            parser.model.Faults.Add(new Diagnostic("the model is empty", "Write an equation, such as x' = -x, and its start value, init x = 1.") { Source = source.Name });
+            parser.model.Faults.Add(
+                new Diagnostic("the model is empty", "Write an equation, such as x' = -x, and its start value, init x = 1.")
+                {
+                    Source = source.Name,
+                }
+            );
         return parser.model;
     }
 
@@ -46,7 +71,9 @@ internal sealed class ModelParser : ExpressionParser
             model.Faults.AddRange(fault.Diagnostics);
             OpenBrackets = 0;
             Position = NextStatement(start);
-            model.Doubtful.UnionWith(Tokens[start..Position].Where(token => token.Kind == TokenKind.Name).Select(token => token.Text));
+            model.Doubtful.UnionWith(
+                Tokens[start..Position].Where(token => token.Kind == TokenKind.Name).Select(token => token.Text)
+            );
             if (Tokens[start] is { Kind: TokenKind.Name, Text: ['d', _, ..] } derivative)
                 model.Doubtful.Add(derivative.Text[1..]);
         }
@@ -55,29 +82,40 @@ internal sealed class ModelParser : ExpressionParser
     // The first line that starts like a statement, or that nothing before it leaves open.
     private int NextStatement(int start)
     {
-        int open = 0, at = start;
+        int open = 0,
+            at = start;
         bool continues = false;
         do
         {
             Token token = Tokens[at++];
-            open += token.Is("(") || token.Is("[") ? 1 : token.Is(")") || token.Is("]") ? -1 : 0;
+            open +=
+                token.Is("(") || token.Is("[") ? 1
+                : token.Is(")") || token.Is("]") ? -1
+                : 0;
             continues = token.EndsLine ? continues : token.Kind == TokenKind.Sign && token.Text is not (")" or "]" or "'");
-        }
-        while (at < Tokens.Count - 1 && !(Tokens[at - 1].EndsLine && (StartsStatement(at) || (open <= 0 && !continues && Tokens[at].Kind == TokenKind.Name))));
+        } while (
+            at < Tokens.Count - 1
+            && !(Tokens[at - 1].EndsLine && (StartsStatement(at) || (open <= 0 && !continues && Tokens[at].Kind == TokenKind.Name)))
+        );
         return at;
     }
 
     private void Statement()
     {
-        Token first = Current, next = Ahead(1);
+        Token first = Current,
+            next = Ahead(1);
         if (first.Kind == TokenKind.Title)
         {
             model.Title = model.Title is null ? Take().Text : throw first.Place.Error("the model already has a title");
             return;
         }
         if (first.Kind != TokenKind.Name)
-            throw Unexpected("a statement", first.Is("*") || first.Is("/") ? "To go on to another line, end the line before with the operator." : null);
-        bool usedAsName = next.Is("'") || next.Is("=") || next.Is("[") || (next.Is("(") && (first.Touches(next) || first.Text != "time"));
+            throw Unexpected(
+                "a statement",
+                first.Is("*") || first.Is("/") ? "To go on to another line, end the line before with the operator." : null
+            );
+        bool usedAsName =
+            next.Is("'") || next.Is("=") || next.Is("[") || (next.Is("(") && (first.Touches(next) || first.Text != "time"));
         if (usedAsName || !Keywords.Contains(first.Text))
         {
             model.Equations.Add(Equation());
@@ -86,21 +124,47 @@ internal sealed class ModelParser : ExpressionParser
         Take();
         switch (first.Text)
         {
-            case "param": Declare(model.Parameters); break;
-            case "let": Declare(model.Definitions); break;
-            case "init": Declare(model.Starts); break;
-            case "history": Declare(model.Histories); break;
-            case "disease_free": Declare(model.DiseaseFree); break;
-            case "infected": model.Infected.AddRange(Separated(Name)); break;
-            case "index": Separated(IndexGroup); break;
-            case "time": model.Time = model.Time is null ? Range(first) : throw first.Place.Error($"the time span is already given on line {model.Time.Place.Line}"); break;
-            case "period": throw Unsupported(first, "'period' is", "Without it the model can be simulated, and is analysed at the rates of the start.");
-            case "age" or "boundary": throw Unsupported(first, "continuous age is", "Age groups can be written with 'index'.");
-            default: throw Unsupported(first, "events are", "A rate can switch with if(...).");
+            case "param":
+                Declare(model.Parameters);
+                break;
+            case "let":
+                Declare(model.Definitions);
+                break;
+            case "init":
+                Declare(model.Starts);
+                break;
+            case "history":
+                Declare(model.Histories);
+                break;
+            case "disease_free":
+                Declare(model.DiseaseFree);
+                break;
+            case "infected":
+                model.Infected.AddRange(Separated(Name));
+                break;
+            case "index":
+                Separated(IndexGroup);
+                break;
+            case "time":
+                model.Time = model.Time is null
+                    ? Range(first)
+                    : throw first.Place.Error($"the time span is already given on line {model.Time.Place.Line}");
+                break;
+            case "period":
+                throw Unsupported(
+                    first,
+                    "'period' is",
+                    "Without it the model can be simulated, and is analysed at the rates of the start."
+                );
+            case "age" or "boundary":
+                throw Unsupported(first, "continuous age is", "Age groups can be written with 'index'.");
+            default:
+                throw Unsupported(first, "events are", "A rate can switch with if(...).");
         }
     }
 
-    private static ModelException Unsupported(Token token, string subject, string? suggestion = null) => token.Place.Error($"{subject} not supported", suggestion);
+    private static ModelException Unsupported(Token token, string subject, string? suggestion = null) =>
+        token.Place.Error($"{subject} not supported", suggestion);
 
     private void Declare(List<Assignment> list) => list.AddRange(Separated(NamedValue));
 
@@ -142,16 +206,27 @@ internal sealed class ModelParser : ExpressionParser
     {
         Token first = Current;
         if (Ahead(1).Kind is TokenKind.Name or TokenKind.Number && first.Text != "d")
-            throw first.Place.Error($"'{first.Text}' is no statement", Spelling.Suggest(first.Text, Keywords) ?? "Statements start with param, let, index, init, history, infected, disease_free, time or title.");
+            throw first.Place.Error(
+                $"'{first.Text}' is no statement",
+                Spelling.Suggest(first.Text, Keywords)
+                    ?? "Statements start with param, let, index, init, history, infected, disease_free, time or title."
+            );
         if (first.Text == "d" && Ahead(1).Kind == TokenKind.Name)
             Take();
         NameSyntax target = Name();
         if (Accept("'"))
         {
             if (Current.Is("'"))
-                throw Current.Place.Error("only first derivatives can be written", $"Name the first derivative: {target.Name.Text}' = v and v' = ...");
+                throw Current.Place.Error(
+                    "only first derivatives can be written",
+                    $"Name the first derivative: {target.Name.Text}' = v and v' = ..."
+                );
             Syntax[] subscripts = Current.Is("[") ? Bracketed("]", Expression) : [];
-            target = target with { Subscripts = [.. target.Subscripts, .. subscripts], Arguments = Current.Is("(") ? Bracketed(")", Expression) : target.Arguments };
+            target = target with
+            {
+                Subscripts = [.. target.Subscripts, .. subscripts],
+                Arguments = Current.Is("(") ? Bracketed(")", Expression) : target.Arguments,
+            };
         }
         else if (first.Text.StartsWith('d') && Current.Is("/") && Ahead(1).IsWord("dt"))
         {
@@ -165,9 +240,14 @@ internal sealed class ModelParser : ExpressionParser
         else
         {
             string name = target.Name.Text;
-            throw Current.Kind == TokenKind.Invalid ? Unexpected("'") : target.Place.Error(
-                "this is neither a differential equation nor another statement",
-                target.Arguments is [NumberSyntax] ? $"A start value is written: init {name} = ..." : $"Write {name}' = ... for an equation, param {name} = ... for a constant, or let {name} = ... for an expression.");
+            throw Current.Kind == TokenKind.Invalid
+                ? Unexpected("'")
+                : target.Place.Error(
+                    "this is neither a differential equation nor another statement",
+                    target.Arguments is [NumberSyntax]
+                        ? $"A start value is written: init {name} = ..."
+                        : $"Write {name}' = ... for an equation, param {name} = ... for a constant, or let {name} = ... for an expression."
+                );
         }
         if (target.Arguments is not (null or [NameSyntax { Name.Text: "t", IsBare: true }]))
             throw target.Place.Error("the left side of a differential equation must be at time t");
@@ -180,7 +260,20 @@ internal sealed class ModelParser : ExpressionParser
         if (target.Name != first)
             return target;
         if (first.Text.Length > 1)
-            return target with { Name = new Token(TokenKind.Name, first.Text[1..], first.Place with { Start = first.Place.Start + 1, Length = first.Place.Length - 1 }) };
-        return target.Arguments is [NameSyntax inner] ? inner : throw first.Place.Error("the state's name is missing", "Write dS/dt = ... or S' = ...");
+            return target with
+            {
+                Name = new Token(
+                    TokenKind.Name,
+                    first.Text[1..],
+                    first.Place with
+                    {
+                        Start = first.Place.Start + 1,
+                        Length = first.Place.Length - 1,
+                    }
+                ),
+            };
+        return target.Arguments is [NameSyntax inner]
+            ? inner
+            : throw first.Place.Error("the state's name is missing", "Write dS/dt = ... or S' = ...");
     }
 }

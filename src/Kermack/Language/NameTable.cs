@@ -9,10 +9,12 @@ namespace Kermack.Language;
 internal sealed class NameTable
 {
     private const int LongestChain = 20_000;
-    private readonly Dictionary<string, Declaration> declared = [], builtIn = [];
+    private readonly Dictionary<string, Declaration> declared = [],
+        builtIn = [];
     private readonly List<Declaration> resolving = [];
     private readonly Dictionary<Symbol, Definition> definitions = [];
-    private readonly Inliner inliner, checkingInliner;
+    private readonly Inliner inliner,
+        checkingInliner;
     private double parameterValues;
 
     public NameTable(ModelSyntax syntax, Func<string, Table> tables)
@@ -51,11 +53,16 @@ internal sealed class NameTable
     public Declaration? FindBuiltIn(string name)
     {
         if (!builtIn.TryGetValue(name, out Declaration? declaration) && BuiltIns.Find(name) is { } definition)
-            builtIn[name] = declaration = new Declaration(NameKind.Definition, definition.Target.Name) { IsBuiltIn = true, Pieces = { definition } };
+            builtIn[name] = declaration = new Declaration(NameKind.Definition, definition.Target.Name)
+            {
+                IsBuiltIn = true,
+                Pieces = { definition },
+            };
         return declaration;
     }
 
-    public IEnumerable<string> NamesOf(NameKind kind) => Declarations.Where(declaration => declaration.Kind == kind).Select(declaration => declaration.Name);
+    public IEnumerable<string> NamesOf(NameKind kind) =>
+        Declarations.Where(declaration => declaration.Kind == kind).Select(declaration => declaration.Name);
 
     public Definition DefinitionOf(Symbol symbol) => definitions[symbol];
 
@@ -72,17 +79,29 @@ internal sealed class NameTable
         if (declaration.IsResolving || resolving.Count > LongestChain)
         {
             IEnumerable<string> cycle = resolving.SkipWhile(other => other != declaration).Select(other => other.Name).Take(8);
-            Faults.Add(use, declaration.IsResolving ? $"'{declaration.Name}' is defined through itself: {string.Join(" -> ", [.. cycle, declaration.Name])}" : $"names are defined through each other deeper than the limit of {Phrases.Grouped(LongestChain)}");
+            Faults.Add(
+                use,
+                declaration.IsResolving
+                    ? $"'{declaration.Name}' is defined through itself: {string.Join(" -> ", [.. cycle, declaration.Name])}"
+                    : $"names are defined through each other deeper than the limit of {Phrases.Grouped(LongestChain)}"
+            );
             return false;
         }
         declaration.IsResolving = true;
         resolving.Add(declaration);
-        declaration.HasFailed = Faults.Try<object>(() => declaration.Kind switch
-        {
-            NameKind.Index => declaration.Index = Pool.Get(declaration.Name, Targets.RangeOf(declaration.Range!, mayBeEmpty: false)),
-            NameKind.Parameter => ResolveParameter(declaration),
-            _ => ResolveDefinition(declaration),
-        }) is null;
+        declaration.HasFailed =
+            Faults.Try<object>(() =>
+                declaration.Kind switch
+                {
+                    NameKind.Index => declaration.Index = Pool.Get(
+                        declaration.Name,
+                        Targets.RangeOf(declaration.Range!, mayBeEmpty: false)
+                    ),
+                    NameKind.Parameter => ResolveParameter(declaration),
+                    _ => ResolveDefinition(declaration),
+                }
+            )
+                is null;
         resolving.RemoveAt(resolving.Count - 1);
         declaration.IsResolving = false;
         return !declaration.HasFailed;
@@ -108,21 +127,31 @@ internal sealed class NameTable
     {
         Expr value = Expand(syntax, scope, syntax.Place);
         Expr? varying = value.IsConstant ? null : value.Nodes().Find(node => node.Op is Op.State or Op.Past) ?? Expr.Time;
-        return varying is null ? value : throw syntax.Place.Error($"{subject} must be constant, but this depends on {(varying.IsRead ? $"the state '{varying.Symbol.Name}'" : "t")}", suggestion);
+        return varying is null
+            ? value
+            : throw syntax.Place.Error(
+                $"{subject} must be constant, but this depends on {(varying.IsRead ? $"the state '{varying.Symbol.Name}'" : "t")}",
+                suggestion
+            );
     }
 
     public double Number(Syntax syntax, string subject)
     {
         var interpreter = new Interpreter();
         Expr expr = ExpandConstant(syntax, Scope.Empty, subject);
-        return Undefined.Explain(expr, interpreter) is { } cause ? throw syntax.Place.Error($"{subject} must be a finite number, but {cause}") : interpreter.Evaluate(expr);
+        return Undefined.Explain(expr, interpreter) is { } cause
+            ? throw syntax.Place.Error($"{subject} must be a finite number, but {cause}")
+            : interpreter.Evaluate(expr);
     }
 
     /// <summary>Counts values toward the limit before they are stored.</summary>
     public void Reserve(double count, Place place)
     {
         if ((parameterValues += count) > Limits.ParameterValues)
-            throw place.Error($"the parameters hold {Phrases.Grouped(parameterValues)} values; the limit is {Phrases.Grouped(Limits.ParameterValues)}", "A 'let' is computed when it is needed, and stores nothing.");
+            throw place.Error(
+                $"the parameters hold {Phrases.Grouped(parameterValues)} values; the limit is {Phrases.Grouped(Limits.ParameterValues)}",
+                "A 'let' is computed when it is needed, and stores nothing."
+            );
     }
 
     private static IEnumerable<Declaration> Pieces(List<Assignment> pieces, NameKind kind) =>
@@ -138,20 +167,31 @@ internal sealed class NameTable
         {
             Declarations.Add(fresh);
         }
-        else if (declared[fresh.Name] is var first && first.Kind == fresh.Kind && fresh.Pieces is [{ Target.Subscripts.Length: > 0 } piece])
+        else if (
+            declared[fresh.Name] is var first
+            && first.Kind == fresh.Kind
+            && fresh.Pieces is [{ Target.Subscripts.Length: > 0 } piece]
+        )
         {
             first.Pieces.Add(piece);
         }
         else
         {
-            Faults.Add(fresh.Place, $"'{fresh.Name}' is already {first.Described}, from line {first.Place.Line}", "Remove one of the two, or choose another name.");
+            Faults.Add(
+                fresh.Place,
+                $"'{fresh.Name}' is already {first.Described}, from line {first.Place.Line}",
+                "Remove one of the two, or choose another name."
+            );
         }
     }
 
     private Symbol ResolveParameter(Declaration parameter)
     {
         if (parameter.Pieces.Find(piece => piece.Target.Arguments is not null) is { } function)
-            throw function.Target.Place.Error("a parameter takes no arguments", $"Declare a function with 'let {parameter.Name}(...) = ...'.");
+            throw function.Target.Place.Error(
+                "a parameter takes no arguments",
+                $"Declare a function with 'let {parameter.Name}(...) = ...'."
+            );
         List<Target> targets = Targets.Layout(parameter, out IndexRange[] shape);
         Reserve(Symbol.SizeOf(shape), parameter.Place);
         var symbol = new Symbol(parameter.Name, shape) { Values = Numerics.Vectors.Filled((int)Symbol.SizeOf(shape), double.NaN) };
@@ -168,7 +208,12 @@ internal sealed class NameTable
 
     private void Fill(Symbol symbol, Target target, bool[] settled, bool mark)
     {
-        Expr value = ExpandConstant(target.Assignment.Value, target.Scope, $"the parameter '{symbol.Name}'", "Use 'let' for an expression that changes.");
+        Expr value = ExpandConstant(
+            target.Assignment.Value,
+            target.Scope,
+            $"the parameter '{symbol.Name}'",
+            "Use 'let' for an expression that changes."
+        );
         var formula = new Formula(symbol, target.Indices, value);
         var interpreter = new Interpreter();
         interpreter.ForEach(target.Indices, () =>
@@ -178,13 +223,17 @@ internal sealed class NameTable
                 return;
             double number = symbol.Values[element] = interpreter.Evaluate(value);
             if (double.IsNaN(number) || (double.IsInfinity(number) && !value.Nodes().Exists(IsInfinityAsWritten)))
-                throw target.Assignment.Value.Place.Error($"'{symbol.NameOf(element)}' has no finite value: {Undefined.Explain(value, interpreter)}");
+                throw target.Assignment.Value.Place.Error(
+                    $"'{symbol.NameOf(element)}' has no finite value: {Undefined.Explain(value, interpreter)}"
+                );
             settled[element] = mark;
         });
     }
 
     private static bool IsInfinityAsWritten(Expr node) =>
-        node.Op == Op.Number ? double.IsInfinity(node.Value) : node.Op == Op.Parameter && !Numerics.Vectors.AreFinite(node.Symbol.Values);
+        node.Op == Op.Number
+            ? double.IsInfinity(node.Value)
+            : node.Op == Op.Parameter && !Numerics.Vectors.AreFinite(node.Symbol.Values);
 
     // Pieces become one body that chooses by the subscripts.
     private Symbol ResolveDefinition(Declaration declaration)
@@ -197,7 +246,9 @@ internal sealed class NameTable
         {
             string[] names = ArgumentsOf(target.Assignment);
             if (names.Length != arguments.Length)
-                throw target.Assignment.Target.Place.Error($"'{declaration.Name}' has {Phrases.Count(arguments.Length, "argument")} on line {declaration.Place.Line}");
+                throw target.Assignment.Target.Place.Error(
+                    $"'{declaration.Name}' has {Phrases.Count(arguments.Length, "argument")} on line {declaration.Place.Line}"
+                );
             Scope scope = target.Scope with { IsBuiltIn = declaration.IsBuiltIn };
             for (int i = 0; i < names.Length; i++)
                 scope = scope.With(names[i], Expr.Of(arguments[i]));
@@ -210,17 +261,33 @@ internal sealed class NameTable
         return body!.Has(Traits.Input) ? throw Faults.AlreadyReported() : declaration.Symbol = symbol;
     }
 
-    private static Expr Covers(Target target, Variable[] indices) => indices.Select((index, axis) => Expr.Binary(
-        Op.And,
-        Expr.Binary(Op.LessOrEqual, Expr.Number(target.Indices[axis].Range.First), Expr.Of(index)),
-        Expr.Binary(Op.LessOrEqual, Expr.Of(index), Expr.Number(target.Indices[axis].Range.Last)))).Aggregate((a, b) => Expr.Binary(Op.And, a, b));
+    private static Expr Covers(Target target, Variable[] indices) =>
+        indices
+            .Select(
+                (index, axis) =>
+                    Expr.Binary(
+                        Op.And,
+                        Expr.Binary(Op.LessOrEqual, Expr.Number(target.Indices[axis].Range.First), Expr.Of(index)),
+                        Expr.Binary(Op.LessOrEqual, Expr.Of(index), Expr.Number(target.Indices[axis].Range.Last))
+                    )
+            )
+            .Aggregate((a, b) => Expr.Binary(Op.And, a, b));
 
     // "let b(t) = ..." is the same as "let b = ...": b and b(t - tau) both have their meaning.
     private static string[] ArgumentsOf(Assignment piece)
     {
         if (piece.Target.Arguments is null or [NameSyntax { Name.Text: "t", IsBare: true }])
             return [];
-        string[] names = [.. piece.Target.Arguments.Select(argument => argument is NameSyntax { IsBare: true } name ? name.Name.Text : throw argument.Place.Error("a function's argument must be a name"))];
-        return names.Distinct().Count() == names.Length ? names : throw piece.Target.Place.Error("two arguments have the same name");
+        string[] names =
+        [
+            .. piece.Target.Arguments.Select(argument =>
+                argument is NameSyntax { IsBare: true } name
+                    ? name.Name.Text
+                    : throw argument.Place.Error("a function's argument must be a name")
+            ),
+        ];
+        return names.Distinct().Count() == names.Length
+            ? names
+            : throw piece.Target.Place.Error("two arguments have the same name");
     }
 }

@@ -14,11 +14,23 @@ internal sealed class TargetBinder(NameTable names)
     {
         List<Target> all = declaration.Pieces.ConvertAll(piece => Bind(piece));
         if (all.Find(target => target.Indices.Length != all[0].Indices.Length) is { } odd)
-            throw odd.Assignment.Target.Place.Error($"'{declaration.Name}' has {Phrases.Count(all[0].Indices.Length, "subscript")} on line {declaration.Place.Line}");
+            throw odd.Assignment.Target.Place.Error(
+                $"'{declaration.Name}' has {Phrases.Count(all[0].Indices.Length, "subscript")} on line {declaration.Place.Line}"
+            );
         List<Target> targets = [.. all.Where(target => !target.IsEmpty).OrderBy(target => target.IsSingleElement ? 0 : 1)];
         if (targets.Count == 0)
             throw declaration.Place.Error($"'{declaration.Name}' has no elements, because its range is empty");
-        shape = [.. targets[0].Indices.Select((_, axis) => new IndexRange(targets.Min(target => target.Indices[axis].Range.First), targets.Max(target => target.Indices[axis].Range.Last)))];
+        shape =
+        [
+            .. targets[0]
+                .Indices.Select(
+                    (_, axis) =>
+                        new IndexRange(
+                            targets.Min(target => target.Indices[axis].Range.First),
+                            targets.Max(target => target.Indices[axis].Range.Last)
+                        )
+                ),
+        ];
         if (targets.Count == 1 || Symbol.SizeOf(shape) > Limits.ParameterValues)
             return targets;
 
@@ -42,7 +54,10 @@ internal sealed class TargetBinder(NameTable names)
                 {
                     throw target.Assignment.Target.Place.Error(
                         $"{symbol.NameOf(element)} is also given on line {other.Assignment.Place.Line}",
-                        other.IsSingleElement && target.IsSingleElement ? "Remove one of the two." : "Narrow the range, as in 'for k in 2..n'.");
+                        other.IsSingleElement && target.IsSingleElement
+                            ? "Remove one of the two."
+                            : "Narrow the range, as in 'for k in 2..n'."
+                    );
                 }
                 owners[element] = target;
             });
@@ -68,7 +83,10 @@ internal sealed class TargetBinder(NameTable names)
         {
             IndexRange range = target.Indices[axis].Range;
             if (!symbol.Shape[axis].Contains(range))
-                throw left.Subscripts[axis].Place.Error($"this reaches {(range.First < symbol.Shape[axis].First ? range.First : range.Last)}, but '{symbol.Name}' runs over {symbol.Shape[axis]}");
+                throw left.Subscripts[axis]
+                    .Place.Error(
+                        $"this reaches {(range.First < symbol.Shape[axis].First ? range.First : range.Last)}, but '{symbol.Name}' runs over {symbol.Shape[axis]}"
+                    );
         }
         return target;
     }
@@ -76,29 +94,36 @@ internal sealed class TargetBinder(NameTable names)
     public IndexRange RangeOf(RangeSyntax range, bool mayBeEmpty)
     {
         var result = new IndexRange(WholeNumber(range.Low), WholeNumber(range.High));
-        return mayBeEmpty || result.Count > 0 ? result : throw range.Place.Error($"the range of '{range.Name.Text}' is empty: {result}");
+        return mayBeEmpty || result.Count > 0
+            ? result
+            : throw range.Place.Error($"the range of '{range.Name.Text}' is empty: {result}");
     }
 
     private int WholeNumber(Syntax syntax)
     {
         double value = names.Number(syntax, "an index");
         if (Math.Abs(value) > LargestSubscript)
-            throw syntax.Place.Error($"an index of {Phrases.Grouped(Math.Abs(value))} is past the limit of {Phrases.Grouped(LargestSubscript)}");
-        return Math.Abs(value - Math.Round(value)) <= 1e-9 ? (int)Math.Round(value) : throw syntax.Place.Error($"an index must be a whole number, but this is {Phrases.Number(value, 12)}");
+            throw syntax.Place.Error(
+                $"an index of {Phrases.Grouped(Math.Abs(value))} is past the limit of {Phrases.Grouped(LargestSubscript)}"
+            );
+        return Math.Abs(value - Math.Round(value)) <= 1e-9
+            ? (int)Math.Round(value)
+            : throw syntax.Place.Error($"an index must be a whole number, but this is {Phrases.Number(value, 12)}");
     }
 
     private Target Bind(Assignment assignment)
     {
         Scope scope = Scope.Empty;
-        List<Variable> indices = [], axes = [];
+        List<Variable> indices = [],
+            axes = [];
         foreach (Syntax subscript in assignment.Target.Subscripts)
         {
             // E[k + 1] runs over the range of k, moved up by one.
             (NameSyntax? name, int shift) = subscript switch
             {
                 NameSyntax { IsBare: true } bare when IsIndex(bare, assignment) => (bare, 0),
-                ChainSyntax { Operands: [NameSyntax { IsBare: true } bare, var step], Operators: [{ Text: "+" or "-" } sign] } when IsIndex(bare, assignment) =>
-                    (bare, sign.Is("+") ? WholeNumber(step) : -WholeNumber(step)),
+                ChainSyntax { Operands: [NameSyntax { IsBare: true } bare, var step], Operators: [{ Text: "+" or "-" } sign] }
+                    when IsIndex(bare, assignment) => (bare, sign.Is("+") ? WholeNumber(step) : -WholeNumber(step)),
                 _ => ((NameSyntax?)null, WholeNumber(subscript)),
             };
             if (name is null)
@@ -107,7 +132,10 @@ internal sealed class TargetBinder(NameTable names)
                 continue;
             }
             if (scope.Find(name.Name.Text) is not null)
-                throw name.Place.Error($"the index '{name.Name.Text}' stands twice on the left", "Use two indices, and if(i == j, ..., ...) on the right.");
+                throw name.Place.Error(
+                    $"the index '{name.Name.Text}' stands twice on the left",
+                    "Use two indices, and if(i == j, ..., ...) on the right."
+                );
             IndexRange range = RangeFor(name, assignment);
             Variable index = names.Pool.Get(name.Name.Text, new IndexRange(range.First + shift, range.Last + shift));
             scope = scope.With(name.Name.Text, Expr.Of(index) - Expr.Number(shift));

@@ -2,7 +2,17 @@ using Kermack.Text;
 
 namespace Kermack.Language;
 
-internal enum TokenKind { Name, Number, String, Sign, Title, Invalid, LineEnd, End }
+internal enum TokenKind
+{
+    Name,
+    Number,
+    String,
+    Sign,
+    Title,
+    Invalid,
+    LineEnd,
+    End,
+}
 
 /// <summary>A word of the language. Its text is normalised: a pasted minus sign reads "-".</summary>
 internal sealed record Token(TokenKind Kind, string Text, Place Place)
@@ -15,5 +25,8 @@ internal sealed record Token(TokenKind Kind, string Text, Place Place)
 
     public bool Touches(Token next) => Place.Start + Place.Length == next.Place.Start;
 
-    public string Described => Kind == TokenKind.LineEnd ? "the end of the line" : Kind == TokenKind.End ? "the end of the text" : $"'{Place.Text}'";
+    public string Described =>
+        Kind == TokenKind.LineEnd ? "the end of the line"
+        : Kind == TokenKind.End ? "the end of the text"
+        : $"'{Place.Text}'";
 }

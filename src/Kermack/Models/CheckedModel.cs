@@ -40,7 +40,8 @@ internal sealed record CheckedModel
 
     public Symbol SymbolOf(int state)
     {
-        int low = 0, high = States.Length - 1;
+        int low = 0,
+            high = States.Length - 1;
         while (low < high)
         {
             int middle = (low + high + 1) / 2;

@@ -21,9 +21,13 @@ internal sealed class ElementFormulas
     public Formula? this[int state] => byState.Length == 0 ? null : byState[state];
 
     /// <summary>The formula for one state, with numbers in place of its indices.</summary>
-    public Expr? ValueFor(int state) => this[state] is { } formula
-        ? formula.Value.Substitute(formula.Indices, Array.ConvertAll(formula.Target.SubscriptsOf(state - formula.Target.Offset), k => Expr.Number(k)))
-        : null;
+    public Expr? ValueFor(int state) =>
+        this[state] is { } formula
+            ? formula.Value.Substitute(
+                formula.Indices,
+                Array.ConvertAll(formula.Target.SubscriptsOf(state - formula.Target.Offset), k => Expr.Number(k))
+            )
+            : null;
 
     public double Evaluate(int state, Interpreter interpreter)
     {

@@ -6,7 +6,8 @@ namespace Kermack.Models;
 /// <summary>Bounds an expression while one leaf, time or a variable, ranges over an interval. Other variables are the interpreter's.</summary>
 internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
 {
-    private const int SmallestRemembered = 32, LongestSumByTerms = 2000;
+    private const int SmallestRemembered = 32,
+        LongestSumByTerms = 2000;
     private readonly Dictionary<Expr, Interval> memory = [];
     private Interval span;
 
@@ -76,21 +77,36 @@ internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
         {
             case Op.Variable:
                 Variable variable = expr.Variable;
-                return variable.IsIndex ? Interval.Between(variable.Range.First, variable.Range.Last) : Ranges.GetValueOrDefault(variable, Interval.All);
-            case Op.State or Op.Past: return States;
-            case Op.Parameter: return OfValues(expr.Symbol.Values);
-            case Op.Negate: return -Of(a[0]);
-            case Op.New or Op.Alias: return Of(a[0]);
-            case Op.Call: return OfCall(expr.Function, Of(a[0]));
-            case Op.Not: return OfPair(Op.Equal, Of(a[0]), 0);
-            case Op.If: return Of(a[0]) is var test && test == 0 ? Of(a[2]) : test.Contains(0) ? Of(a[1]).Hull(Of(a[2])) : Of(a[1]);
-            case Op.Sum: return OfSum(expr);
-            case Op.Integral: return OfIntegral(expr);
+                return variable.IsIndex
+                    ? Interval.Between(variable.Range.First, variable.Range.Last)
+                    : Ranges.GetValueOrDefault(variable, Interval.All);
+            case Op.State or Op.Past:
+                return States;
+            case Op.Parameter:
+                return OfValues(expr.Symbol.Values);
+            case Op.Negate:
+                return -Of(a[0]);
+            case Op.New or Op.Alias:
+                return Of(a[0]);
+            case Op.Call:
+                return OfCall(expr.Function, Of(a[0]));
+            case Op.Not:
+                return OfPair(Op.Equal, Of(a[0]), 0);
+            case Op.If:
+                return Of(a[0]) is var test && test == 0 ? Of(a[2])
+                    : test.Contains(0) ? Of(a[1]).Hull(Of(a[2]))
+                    : Of(a[1]);
+            case Op.Sum:
+                return OfSum(expr);
+            case Op.Integral:
+                return OfIntegral(expr);
             case Op.Pick:
                 Interval hull = Of(a[1]);
                 for (int i = 2; i < a.Length; i++)
                     hull = hull.Hull(Of(a[i]));
-                return Of(a[0]) is { IsPoint: true } at && new IndexRange(0, a.Length - 2).Contains(at.Low) ? Of(a[1 + (int)at.Low]) : hull;
+                return Of(a[0]) is { IsPoint: true } at && new IndexRange(0, a.Length - 2).Contains(at.Low)
+                    ? Of(a[1 + (int)at.Low])
+                    : hull;
             case Op.Add or Op.Multiply:
                 Interval result = Of(a[0]);
                 for (int i = 1; i < a.Length; i++)
@@ -109,23 +125,30 @@ internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
         return hull;
     }
 
-    private static Interval OfPair(Op op, Interval a, Interval b) => op switch
-    {
-        Op.Divide => a / b,
-        Op.Power => a.Power(b),
-        Op.Min => new(Math.Min(a.Low, b.Low), Math.Min(a.High, b.High)),
-        Op.Max => new(Math.Max(a.Low, b.Low), Math.Max(a.High, b.High)),
-        Op.Less => Truth(a.High < b.Low, a.Low >= b.High),
-        Op.LessOrEqual => Truth(a.High <= b.Low, a.Low > b.High),
-        Op.Equal => Truth(a.IsPoint && a == b, a.High < b.Low || a.Low > b.High),
-        Op.And => Truth(!a.Contains(0) && !b.Contains(0), a == 0 || b == 0),
-        Op.Or => Truth(!a.Contains(0) || !b.Contains(0), a == 0 && b == 0),
-        _ => Interval.All,
-    };
+    private static Interval OfPair(Op op, Interval a, Interval b) =>
+        op switch
+        {
+            Op.Divide => a / b,
+            Op.Power => a.Power(b),
+            Op.Min => new(Math.Min(a.Low, b.Low), Math.Min(a.High, b.High)),
+            Op.Max => new(Math.Max(a.Low, b.Low), Math.Max(a.High, b.High)),
+            Op.Less => Truth(a.High < b.Low, a.Low >= b.High),
+            Op.LessOrEqual => Truth(a.High <= b.Low, a.Low > b.High),
+            Op.Equal => Truth(a.IsPoint && a == b, a.High < b.Low || a.Low > b.High),
+            Op.And => Truth(!a.Contains(0) && !b.Contains(0), a == 0 || b == 0),
+            Op.Or => Truth(!a.Contains(0) || !b.Contains(0), a == 0 && b == 0),
+            _ => Interval.All,
+        };
 
     private Interval OfSum(Expr sum)
     {
-        if (!IsKnown(sum.Low) || !IsKnown(sum.High) || sum.Variable.Range.Count > LongestSumByTerms || sum.Has(Traits.Solution) || sum.Body.Has(Traits.Sum))
+        if (
+            !IsKnown(sum.Low)
+            || !IsKnown(sum.High)
+            || sum.Variable.Range.Count > LongestSumByTerms
+            || sum.Has(Traits.Solution)
+            || sum.Body.Has(Traits.Sum)
+        )
             return Of(sum.Body) * new Interval(0, sum.Variable.Range.Count);
         Interval total = 0;
         IndexRange range = interpreter.RangeOf(sum);
@@ -141,7 +164,8 @@ internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
 
     private Interval OfIntegral(Expr integral)
     {
-        Interval low = Of(integral.Low), high = Of(integral.High);
+        Interval low = Of(integral.Low),
+            high = Of(integral.High);
         Ranges[integral.Variable] = low.Hull(high);
         return Of(integral.Body, span) * (high - low);
     }

@@ -9,10 +9,12 @@ internal sealed record Formula(Symbol Target, Variable[] Indices, Expr Value, Pl
     public Expr Read(Op op) => Expr.Read(op, Target, Indices);
 
     /// <summary>A formula that fills an array of its own, with an axis for each index that the value uses.</summary>
-    public static Formula Tabulate(string name, Expr value, int offset) => new(new Symbol(name, Variable.ShapeOf(value.Free), offset), value.Free, value);
+    public static Formula Tabulate(string name, Expr value, int offset) =>
+        new(new Symbol(name, Variable.ShapeOf(value.Free), offset), value.Free, value);
 
     /// <summary>The same elements, further along the output and with another value.</summary>
-    public Formula Shifted(int distance, Expr value) => new(new Symbol(Target.Name, Target.Shape, Target.Offset + distance), Indices, value, Place);
+    public Formula Shifted(int distance, Expr value) =>
+        new(new Symbol(Target.Name, Target.Shape, Target.Offset + distance), Indices, value, Place);
 
     /// <summary>The position within the target that the indices' present values stand for.</summary>
     public int ElementAt(Interpreter interpreter)
@@ -35,7 +37,8 @@ internal static class Formulas
     public static Formula[] Map(this IEnumerable<Formula> formulas, Func<Expr, Expr> change) =>
         [.. formulas.Select(formula => formula with { Value = change(formula.Value) })];
 
-    public static bool Have(this IEnumerable<Formula> formulas, Traits traits) => formulas.Any(formula => formula.Value.Has(traits));
+    public static bool Have(this IEnumerable<Formula> formulas, Traits traits) =>
+        formulas.Any(formula => formula.Value.Has(traits));
 
     /// <summary>The distinct subexpressions of all the formulas that have one of the traits.</summary>
     public static List<Expr> NodesWith(this IEnumerable<Formula> formulas, Traits traits) =>

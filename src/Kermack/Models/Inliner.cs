@@ -24,9 +24,11 @@ internal sealed class Inliner
     private readonly IReadOnlyDictionary<Symbol, Definition> definitions;
     private readonly IndexPool pool;
     private readonly bool keepSubscripts;
-    private readonly Rewriter inlining, ranging;
+    private readonly Rewriter inlining,
+        ranging;
     private Place? place;
-    private long work, workAllowed;
+    private long work,
+        workAllowed;
 
     /// <summary>
     /// With <paramref name="keepSubscripts"/>, each use of an indexed <c>let</c> leaves a factor of 1 that is read with
@@ -57,9 +59,13 @@ internal sealed class Inliner
             _ => rewriter.Descend(node),
         };
         if (result.Depth > Limits.ExpandedDepth)
-            throw place!.Error($"with its 'let' names replaced, this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
+            throw place!.Error(
+                $"with its 'let' names replaced, this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}"
+            );
         if (node.Op is Op.At or Op.Definition && node.Args.Length > 0 && (work += result.Nodes().Count) > workAllowed)
-            throw place!.Error($"with its 'let' names replaced, this is past the limit of {Phrases.Grouped(Limits.ExpandedNodesPerStatement)} operations in a statement, or {Phrases.Grouped(Limits.ExpandedNodes)} in all");
+            throw place!.Error(
+                $"with its 'let' names replaced, this is past the limit of {Phrases.Grouped(Limits.ExpandedNodesPerStatement)} operations in a statement, or {Phrases.Grouped(Limits.ExpandedNodes)} in all"
+            );
         return result;
     }
 
@@ -70,12 +76,18 @@ internal sealed class Inliner
         Symbol symbol = call.Symbol;
         if (definition.IsBuiltIn)
             return Expr.Alias(symbol, [body, .. args]);
-        if (!keepSubscripts || symbol.Shape.Length == 0 || symbol.Size > Limits.SimulatedStates || Array.TrueForAll(args[..symbol.Shape.Length], IsPlainIndex))
+        if (
+            !keepSubscripts
+            || symbol.Shape.Length == 0
+            || symbol.Size > Limits.SimulatedStates
+            || Array.TrueForAll(args[..symbol.Shape.Length], IsPlainIndex)
+        )
             return body;
         var ones = new Symbol(symbol.Name, symbol.Shape) { Values = Vectors.Filled(symbol.Size, 1) };
         return Expr.Read(Op.Parameter, ones, args[..symbol.Shape.Length], call.Place) * body;
 
-        bool IsPlainIndex(Expr subscript) => subscript.Op == Op.Variable && subscript.Variable.Range == symbol.Shape[Array.IndexOf(args, subscript)];
+        bool IsPlainIndex(Expr subscript) =>
+            subscript.Op == Op.Variable && subscript.Variable.Range == symbol.Shape[Array.IndexOf(args, subscript)];
     }
 
     private Expr GiveRange(Expr node, Rewriter rewriter)
@@ -87,7 +99,10 @@ internal sealed class Inliner
         Place where = node.Place ?? place!;
         (Expr low, Expr high) = (rewriter.Apply(node.Low), rewriter.Apply(node.High));
         if (!low.IsConstant || !high.IsConstant || low.Free.Concat(high.Free).Any(free => !free.IsIndex))
-            throw where.Error("the ends of a sum must not change with time or the states", "Sum over a fixed range, and put the condition in if(...).");
+            throw where.Error(
+                "the ends of a sum must not change with time or the states",
+                "Sum over a fixed range, and put the condition in if(...)."
+            );
         CheckWork(low - high);
         var enclosure = new Enclosure(new Interpreter());
         (double first, double last) = (enclosure.Of(low).Low, enclosure.Of(high).High);
@@ -110,13 +125,18 @@ internal sealed class Inliner
             Variable[] loops = node.IsBinder ? [.. node.Free, node.Variable] : [];
             double terms = Symbol.SizeOf(loops.Where(loop => loop.IsIndex).Select(loop => loop.Range));
             if (terms > Limits.TermsPerEvaluation)
-                throw (node.Place ?? place!).Error($"this needs {Phrases.Grouped(terms)} terms each time it is evaluated; the limit is {Phrases.Grouped(Limits.TermsPerEvaluation)}");
+                throw (node.Place ?? place!).Error(
+                    $"this needs {Phrases.Grouped(terms)} terms each time it is evaluated; the limit is {Phrases.Grouped(Limits.TermsPerEvaluation)}"
+                );
             if (IntegralDepth(node, 0) > Limits.NestedIntegrals)
                 throw (node.Place ?? place!).Error($"integrals are nested deeper than the limit of {Limits.NestedIntegrals}");
         }
     }
 
-    private static int IntegralDepth(Expr node, int depth) => node.Op != Op.Integral || depth > Limits.NestedIntegrals
-        ? depth
-        : node.Body.Nodes(part => part.Op != Op.Integral && part.Has(Traits.Integral)).Max(part => IntegralDepth(part, depth + 1));
+    private static int IntegralDepth(Expr node, int depth) =>
+        node.Op != Op.Integral || depth > Limits.NestedIntegrals
+            ? depth
+            : node
+                .Body.Nodes(part => part.Op != Op.Integral && part.Has(Traits.Integral))
+                .Max(part => IntegralDepth(part, depth + 1));
 }

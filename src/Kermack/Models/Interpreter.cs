@@ -18,7 +18,8 @@ internal sealed class Interpreter
     private readonly Dictionary<Expr, Remembered> memory = [];
     private double[] values = new double[8];
     private long[] boundAt = new long[8];
-    private long clock, resetAt;
+    private long clock,
+        resetAt;
     private double time = double.NaN;
 
     public double Time
@@ -126,16 +127,28 @@ internal sealed class Interpreter
         Expr[] a = expr.Args;
         switch (expr.Op)
         {
-            case Op.Number: return expr.Value;
-            case Op.Time: return time;
-            case Op.Variable: return ValueOf(expr.Variable);
-            case Op.Negate: return -Evaluate(a[0]);
-            case Op.New or Op.Alias: return Evaluate(a[0]);
-            case Op.Not: return Arithmetic.Not(Evaluate(a[0]));
-            case Op.Call: return expr.Function.Apply(Evaluate(a[0]));
-            case Op.If: return Evaluate(a[0]) is var condition && double.IsNaN(condition) ? condition : Evaluate(a[condition == 0 ? 2 : 1]);
-            case Op.Pick: return Evaluate(a[0]) is var at && new IndexRange(0, a.Length - 2).Contains(at) ? Evaluate(a[1 + (int)at]) : double.NaN;
-            case Op.Integral: return Integrate(expr);
+            case Op.Number:
+                return expr.Value;
+            case Op.Time:
+                return time;
+            case Op.Variable:
+                return ValueOf(expr.Variable);
+            case Op.Negate:
+                return -Evaluate(a[0]);
+            case Op.New or Op.Alias:
+                return Evaluate(a[0]);
+            case Op.Not:
+                return Arithmetic.Not(Evaluate(a[0]));
+            case Op.Call:
+                return expr.Function.Apply(Evaluate(a[0]));
+            case Op.If:
+                return Evaluate(a[0]) is var condition && double.IsNaN(condition) ? condition : Evaluate(a[condition == 0 ? 2 : 1]);
+            case Op.Pick:
+                return Evaluate(a[0]) is var at && new IndexRange(0, a.Length - 2).Contains(at)
+                    ? Evaluate(a[1 + (int)at])
+                    : double.NaN;
+            case Op.Integral:
+                return Integrate(expr);
             case Op.Sum:
                 double sum = 0;
                 IndexRange range = RangeOf(expr);
@@ -155,26 +168,41 @@ internal sealed class Interpreter
     private double Read(Expr read)
     {
         int element = ElementOf(read);
-        return element < 0 ? double.NaN : read.Op switch
-        {
-            Op.Parameter => read.Symbol.Values[element],
-            Op.State or Op.Past when States is not null => States(read.Symbol.Offset + element, read.Op == Op.Past ? Evaluate(read.When) : time),
-            _ => double.NaN,
-        };
+        return element < 0
+            ? double.NaN
+            : read.Op switch
+            {
+                Op.Parameter => read.Symbol.Values[element],
+                Op.State or Op.Past when States is not null => States(
+                    read.Symbol.Offset + element,
+                    read.Op == Op.Past ? Evaluate(read.When) : time
+                ),
+                _ => double.NaN,
+            };
     }
 
     private double Integrate(Expr integral)
     {
-        double low = Evaluate(integral.Low), high = Evaluate(integral.High);
+        double low = Evaluate(integral.Low),
+            high = Evaluate(integral.High);
         if (!(low < high || high < low))
             return low == high ? 0 : double.NaN;
         var quadrature = new Quadrature();
         quadrature.Begin(1e-12);
-        List<double> edges = KernelLayout.Cells(this, integral.Body, integral.Variable, Math.Min(low, high), Math.Max(low, high), out _);
+        List<double> edges = KernelLayout.Cells(
+            this,
+            integral.Body,
+            integral.Variable,
+            Math.Min(low, high),
+            Math.Max(low, high),
+            out _
+        );
         for (int i = 1; i < edges.Count; i++)
             quadrature.AddPanel(edges[i - 1], edges[i]);
         double value = quadrature.Run(s => Evaluate(integral.Body, integral.Variable, s));
-        return quadrature.Error > 1e-7 ? double.NaN : low < high ? value : -value;
+        return quadrature.Error > 1e-7 ? double.NaN
+            : low < high ? value
+            : -value;
     }
 
     private sealed class Remembered

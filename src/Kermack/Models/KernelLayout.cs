@@ -38,8 +38,12 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
         double[] masses = new double[Math.Max(0, cells.Count - 1)];
         for (int i = 0; i < masses.Length; i++)
             masses[i] = MassOf(quadrature, Density, cells[i], cells[i + 1], 1e-9);
-        double total = Vectors.Sum(masses), tail = 0;
-        int first = 0, last = masses.Length, bulk = last, centre = 0;
+        double total = Vectors.Sum(masses),
+            tail = 0;
+        int first = 0,
+            last = masses.Length,
+            bulk = last,
+            centre = 0;
         for (double below = 0; centre < last && below + masses[centre] / 2 < total / 2;)
             below += masses[centre++];
         while (bulk > 0 && (tail += masses[bulk - 1]) < 1e-11 * total)
@@ -56,11 +60,23 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
     }
 
     /// <summary>Ends of cells that double in length, divided at the thresholds of the integrand.</summary>
-    public static List<double> Cells(Interpreter interpreter, Expr integrand, Variable s, double low, double high, out List<double> corners)
+    public static List<double> Cells(
+        Interpreter interpreter,
+        Expr integrand,
+        Variable s,
+        double low,
+        double high,
+        out List<double> corners
+    )
     {
-        List<double> edges = [low, high], switches = [];
+        List<double> edges = [low, high],
+            switches = [];
         double reach = Math.Min(high, low + Farthest);
-        for (double length = Math.Min(1.0 / 256, (reach - low) / 16); length > 0 && low + length < 0.99 * reach + 0.01 * low; length *= 2)
+        for (
+            double length = Math.Min(1.0 / 256, (reach - low) / 16);
+            length > 0 && low + length < 0.99 * reach + 0.01 * low;
+            length *= 2
+        )
             edges.Add(low + length);
 
         var enclosure = new Enclosure(interpreter, Expr.Of(s));
@@ -68,7 +84,12 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
         {
             interpreter.ForEach(Array.FindAll(threshold.Level.Free, free => free != s && !interpreter.IsBound(free)), () =>
             {
-                for (double x = low; edges.Count < MostLandmarks && (x = threshold.NextChange(enclosure, x + 1e-13 * Math.Max(Math.Abs(x), 1e-6), reach)) < reach;)
+                for (
+                    double x = low;
+                    edges.Count < MostLandmarks
+                        && (x = threshold.NextChange(enclosure, x + 1e-13 * Math.Max(Math.Abs(x), 1e-6), reach)) < reach;
+
+                )
                 {
                     edges.Add(x);
                     if (threshold.IsSwitch)
@@ -88,18 +109,26 @@ internal sealed record KernelLayout(double[] Edges, double[] Corners, double Cen
     }
 
     private static Expr WithStandIns(Expr body, Func<Expr, bool> isFixed) => Rewriter.Rewrite(body, (node, rewriter) =>
-    {
-        bool isUnknown = node.Op switch
         {
-            Op.Integral or Op.Time => true,
-            Op.Variable => !node.Variable.IsIndex && !isFixed(node),
-            _ => node.IsRead && !node.IsConstant,
-        };
-        return isUnknown ? Expr.Number(0.37) : rewriter.Descend(node);
-    });
+            bool isUnknown = node.Op switch
+            {
+                Op.Integral or Op.Time => true,
+                Op.Variable => !node.Variable.IsIndex && !isFixed(node),
+                _ => node.IsRead && !node.IsConstant,
+            };
+            return isUnknown ? Expr.Number(0.37) : rewriter.Descend(node);
+        });
 
     // Neighbouring cells become one panel for as long as a single rule integrates the kernel over them.
-    private static List<double> Merged(Quadrature quadrature, Func<double, double> density, List<double> cells, double[] masses, List<double> corners, int first, int last)
+    private static List<double> Merged(
+        Quadrature quadrature,
+        Func<double, double> density,
+        List<double> cells,
+        double[] masses,
+        List<double> corners,
+        int first,
+        int last
+    )
     {
         double total = Vectors.Sum(masses);
         List<double> edges = [cells[first]];

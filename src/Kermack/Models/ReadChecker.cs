@@ -11,7 +11,8 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
     private const double MostCases = 5e7;
     private readonly Interpreter interpreter = new();
     private readonly Dictionary<Expr, bool> suspects = [];
-    private readonly List<Expr> guards = [], integrals = [];
+    private readonly List<Expr> guards = [],
+        integrals = [];
     private int visits;
 
     public void Check(Expr expr, Place statement)
@@ -20,13 +21,14 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
         Visit(expr, statement);
     }
 
-    private static bool IsWhole(Expr expr) => expr.Op switch
-    {
-        Op.Number => double.IsInteger(expr.Value),
-        Op.Variable => expr.Variable.IsIndex,
-        Op.Add or Op.Negate or Op.Multiply => expr.TreeSize < 50 && Array.TrueForAll(expr.Args, IsWhole),
-        _ => false,
-    };
+    private static bool IsWhole(Expr expr) =>
+        expr.Op switch
+        {
+            Op.Number => double.IsInteger(expr.Value),
+            Op.Variable => expr.Variable.IsIndex,
+            Op.Add or Op.Negate or Op.Multiply => expr.TreeSize < 50 && Array.TrueForAll(expr.Args, IsWhole),
+            _ => false,
+        };
 
     private void Visit(Expr node, Place statement)
     {
@@ -48,15 +50,19 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
     }
 
     // What must not be false for the argument to matter.
-    private static Expr GuardOf(Expr node, int argument) => (node.Op, argument) switch
-    {
-        (Op.If or Op.And, 1) => node.Args[0],
-        (Op.If, 2) or (Op.Or, 1) => Expr.Not(node.Args[0]),
-        (Op.Pick, > 0) => Expr.Binary(Op.Equal, node.Args[0], Expr.Number(argument - 1)),
-        (Op.Sum, 2) when node.Low.Free.Length + node.High.Free.Length > 0 => Expr.Binary(
-            Op.And, Expr.Binary(Op.LessOrEqual, node.Low, Expr.Of(node.Variable)), Expr.Binary(Op.LessOrEqual, Expr.Of(node.Variable), node.High)),
-        _ => Expr.One,
-    };
+    private static Expr GuardOf(Expr node, int argument) =>
+        (node.Op, argument) switch
+        {
+            (Op.If or Op.And, 1) => node.Args[0],
+            (Op.If, 2) or (Op.Or, 1) => Expr.Not(node.Args[0]),
+            (Op.Pick, > 0) => Expr.Binary(Op.Equal, node.Args[0], Expr.Number(argument - 1)),
+            (Op.Sum, 2) when node.Low.Free.Length + node.High.Free.Length > 0 => Expr.Binary(
+                Op.And,
+                Expr.Binary(Op.LessOrEqual, node.Low, Expr.Of(node.Variable)),
+                Expr.Binary(Op.LessOrEqual, Expr.Of(node.Variable), node.High)
+            ),
+            _ => Expr.One,
+        };
 
     private bool HoldsSuspect(Expr node)
     {
@@ -73,7 +79,11 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
         for (int axis = 0; axis < node.Symbol.Shape.Length; axis++)
         {
             Interval bounds = enclosure.Of(node.Args[axis]);
-            if (!IsWhole(node.Args[axis]) || bounds.Low < node.Symbol.Shape[axis].First || bounds.High > node.Symbol.Shape[axis].Last)
+            if (
+                !IsWhole(node.Args[axis])
+                || bounds.Low < node.Symbol.Shape[axis].First
+                || bounds.High > node.Symbol.Shape[axis].Last
+            )
                 return true;
         }
         return node.Op == Op.Past && node.Lag().IsConstant && enclosure.Of(node.Lag()).Low < 0;
@@ -81,9 +91,16 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
 
     private Diagnostic? Fault(Expr read)
     {
-        bool fixedSubscripts = Array.TrueForAll(read.Subscripts, subscript => subscript.IsConstant && Array.TrueForAll(subscript.Free, free => free.IsIndex));
+        bool fixedSubscripts = Array.TrueForAll(read.Subscripts, subscript =>
+            subscript.IsConstant && Array.TrueForAll(subscript.Free, free => free.IsIndex)
+        );
         if (!fixedSubscripts)
-            return read.Op == Op.Parameter ? null : new Diagnostic($"a subscript of the state '{read.Symbol.Name}' must not change with time", "Choose between states with if(...).");
+            return read.Op == Op.Parameter
+                ? null
+                : new Diagnostic(
+                    $"a subscript of the state '{read.Symbol.Name}' must not change with time",
+                    "Choose between states with if(...)."
+                );
 
         Variable[] indices = [.. read.Free.Concat(guards.SelectMany(guard => guard.Free)).Where(free => free.IsIndex).Distinct()];
         Diagnostic? fault = null;
@@ -93,7 +110,10 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
         interpreter.ForEach(indices, () =>
         {
             if (fault is null && !guards.Exists(guard => interpreter.Evaluate(guard) == 0))
-                fault = interpreter.ElementOf(read) < 0 ? OutOfRange(read) : lag is null ? null : NegativeDelay(read, lag, 0);
+                fault =
+                    interpreter.ElementOf(read) < 0 ? OutOfRange(read)
+                    : lag is null ? null
+                    : NegativeDelay(read, lag, 0);
         });
         return fault;
     }
@@ -104,7 +124,10 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
         string element = string.Join(", ", read.Subscripts.Select(subscript => Phrases.Number(interpreter.Evaluate(subscript))));
         return new Diagnostic(
             $"there is no {symbol.Name}[{element}]{Case(read.Subscripts)}: '{symbol.Name}' runs over {string.Join(", ", symbol.Shape)}",
-            read.Free.Length == 0 ? null : "Give the end of a chain an equation of its own and the rest 'for k in 2..n', or guard the term with if(...).");
+            read.Free.Length == 0
+                ? null
+                : "Give the end of a chain an equation of its own and the rest 'for k in 2..n', or guard the term with if(...)."
+        );
     }
 
     // A lag that depends on variables of integration is tried at their ends.
@@ -113,9 +136,14 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
         if (depth == integrals.Count)
         {
             double value = interpreter.Evaluate(lag);
-            string ranges = string.Concat(integrals.Select(integral => $" for {integral.Variable} in {integral.Low}..{integral.High}"));
+            string ranges = string.Concat(
+                integrals.Select(integral => $" for {integral.Variable} in {integral.Low}..{integral.High}")
+            );
             return value < 0 && !guards.Exists(guard => interpreter.Evaluate(guard) == 0)
-                ? new Diagnostic($"the delay {lag} is negative ({Phrases.Number(value)}){Case([lag])}{ranges}, so '{read.Symbol.Name}' would be read in the future", "A delay must be zero or more.")
+                ? new Diagnostic(
+                    $"the delay {lag} is negative ({Phrases.Number(value)}){Case([lag])}{ranges}, so '{read.Symbol.Name}' would be read in the future",
+                    "A delay must be zero or more."
+                )
                 : null;
         }
         Diagnostic? fault = null;
@@ -130,7 +158,14 @@ internal sealed class ReadChecker(Action<Diagnostic> report)
 
     private string Case(Expr[] parts)
     {
-        List<string> values = [.. parts.SelectMany(part => part.Free).Distinct().Where(free => free.IsIndex).Select(free => $"{free} = {Phrases.Number(interpreter.ValueOf(free))}")];
+        List<string> values =
+        [
+            .. parts
+                .SelectMany(part => part.Free)
+                .Distinct()
+                .Where(free => free.IsIndex)
+                .Select(free => $"{free} = {Phrases.Number(interpreter.ValueOf(free))}"),
+        ];
         return values.Count == 0 ? "" : $" (at {string.Join(", ", values)})";
     }
 }

@@ -6,7 +6,8 @@ namespace Kermack.Models;
 internal sealed class Simplifier
 {
     private readonly Interpreter interpreter = new();
-    private readonly Rewriter folding, factoring = Factoring.Create();
+    private readonly Rewriter folding,
+        factoring = Factoring.Create();
 
     public Simplifier() => folding = new Rewriter(Fold);
 

@@ -5,7 +5,8 @@ namespace Kermack.Models;
 /// <summary>Evaluates start values and constant pasts, which may use each other in any order.</summary>
 internal sealed class StartValues
 {
-    private readonly Values starts, histories;
+    private readonly Values starts,
+        histories;
 
     public StartValues(ElementFormulas startFormulas, ElementFormulas historyFormulas, int count, double time)
     {
@@ -31,14 +32,22 @@ internal sealed class StartValues
         private readonly Stack<Interpreter> idle = [];
         private bool readVarying;
 
-        private enum Progress : byte { Waiting, Running, Constant, Varying }
+        private enum Progress : byte
+        {
+            Waiting,
+            Running,
+            Constant,
+            Varying,
+        }
 
         public double Of(int state, out bool varies)
         {
             if (formulas[state] is not { } formula)
                 return fallback!.Of(state, out varies);
             if (progress[state] == Progress.Running)
-                throw formula.Place!.Error($"the {noun} of '{formula.Target.NameOf(state - formula.Target.Offset)}' is defined through itself");
+                throw formula.Place!.Error(
+                    $"the {noun} of '{formula.Target.NameOf(state - formula.Target.Offset)}' is defined through itself"
+                );
             if (progress[state] == Progress.Waiting)
                 Evaluate(state, formula);
             varies = progress[state] == Progress.Varying;
@@ -54,7 +63,9 @@ internal sealed class StartValues
             interpreter.BindElement(formula.Indices, formula.Target, state - formula.Target.Offset);
             values[state] = interpreter.Evaluate(formula.Value);
             if (!double.IsFinite(values[state]))
-                throw formula.Place!.Error($"the {noun} of '{formula.Target.NameOf(state - formula.Target.Offset)}' is not finite: {Undefined.Explain(formula.Value, interpreter)}");
+                throw formula.Place!.Error(
+                    $"the {noun} of '{formula.Target.NameOf(state - formula.Target.Offset)}' is not finite: {Undefined.Explain(formula.Value, interpreter)}"
+                );
             interpreter.Unbind(formula.Indices.Length);
             progress[state] = readVarying ? Progress.Varying : Progress.Constant;
 

@@ -14,20 +14,33 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
     {
         Variable? variable = running.Op == Op.Variable ? running.Variable : null;
         Traits unknown = variable is null ? Traits.Solution | Traits.Input : Traits.Varying;
-        return [.. nodes.Select(Of).OfType<Threshold>().Where(threshold =>
-            !threshold.Level.Has(unknown)
-            && (variable is null ? threshold.Level.Has(Traits.Time) : threshold.Level.Uses(variable))
-            && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex || free == variable)).Distinct()];
+        return
+        [
+            .. nodes
+                .Select(Of)
+                .OfType<Threshold>()
+                .Where(threshold =>
+                    !threshold.Level.Has(unknown)
+                    && (variable is null ? threshold.Level.Has(Traits.Time) : threshold.Level.Uses(variable))
+                    && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex || free == variable)
+                )
+                .Distinct(),
+        ];
     }
 
-    public static Threshold? Of(Expr node) => node.Op switch
-    {
-        Op.Less or Op.LessOrEqual or Op.Equal or Op.Min or Op.Max => new(node.Args[0] - node.Args[1], false, true),
-        Op.Call when node.Function == Function.Floor => new(node.Args[0], true, true),
-        Op.Call when node.Function != Function.Sin && node.Function != Function.Cos => new(node.Args[0], false, node.Function == Function.Abs),
-        Op.Power => new(node.Args[0], false, false),
-        _ => null,
-    };
+    public static Threshold? Of(Expr node) =>
+        node.Op switch
+        {
+            Op.Less or Op.LessOrEqual or Op.Equal or Op.Min or Op.Max => new(node.Args[0] - node.Args[1], false, true),
+            Op.Call when node.Function == Function.Floor => new(node.Args[0], true, true),
+            Op.Call when node.Function != Function.Sin && node.Function != Function.Cos => new(
+                node.Args[0],
+                false,
+                node.Function == Function.Abs
+            ),
+            Op.Power => new(node.Args[0], false, false),
+            _ => null,
+        };
 
     /// <summary>
     /// The first point past <paramref name="from"/> at which the side changes, or infinity if there is none up to
@@ -36,7 +49,8 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
     public double NextChange(Enclosure enclosure, double from, double to)
     {
         double side = SideOf(enclosure.Of(Level, from).Low);
-        double width = to - from, coarseness = 1;
+        double width = to - from,
+            coarseness = 1;
         int undecided = 0;
         for (double x = from; x < to;)
         {
@@ -69,5 +83,9 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
         return after;
     }
 
-    private double SideOf(double value) => AtWholeNumbers ? Math.Floor(value) : value > 0 ? 1 : value < 0 ? -1 : 0;
+    private double SideOf(double value) =>
+        AtWholeNumbers ? Math.Floor(value)
+        : value > 0 ? 1
+        : value < 0 ? -1
+        : 0;
 }

@@ -15,7 +15,10 @@ internal static class Undefined
         if (expr.Op == Op.Sum)
         {
             interpreter.ForEach([expr.Variable], () =>
-                cause ??= interpreter.RangeOf(expr).Contains(interpreter.ValueOf(expr.Variable)) ? Explain(expr.Body, interpreter) : null);
+                cause ??= interpreter.RangeOf(expr).Contains(interpreter.ValueOf(expr.Variable))
+                    ? Explain(expr.Body, interpreter)
+                    : null
+            );
         }
         else if (expr.Op == Op.Integral)
         {
@@ -29,13 +32,16 @@ internal static class Undefined
         return cause ?? Describe(expr, value, interpreter);
     }
 
-    private static Expr[] PartsInUse(Expr expr, Interpreter interpreter) => expr.Op switch
-    {
-        Op.If => [expr.Args[0], expr.Args[interpreter.Evaluate(expr.Args[0]) == 0 ? 2 : 1]],
-        Op.Pick => interpreter.Evaluate(expr.Args[0]) is var at and >= 0 && at < expr.Args.Length - 1 ? [expr.Args[1 + (int)at]] : [],
-        Op.Alias => expr.Args[1..],
-        _ => expr.Args,
-    };
+    private static Expr[] PartsInUse(Expr expr, Interpreter interpreter) =>
+        expr.Op switch
+        {
+            Op.If => [expr.Args[0], expr.Args[interpreter.Evaluate(expr.Args[0]) == 0 ? 2 : 1]],
+            Op.Pick => interpreter.Evaluate(expr.Args[0]) is var at and >= 0 && at < expr.Args.Length - 1
+                ? [expr.Args[1 + (int)at]]
+                : [],
+            Op.Alias => expr.Args[1..],
+            _ => expr.Args,
+        };
 
     private static string Describe(Expr expr, double value, Interpreter interpreter)
     {
@@ -47,7 +53,8 @@ internal static class Undefined
             Op.Call => $"{text} is {expr.Function.Name}({Operand(0)})",
             Op.Power => $"{text} is ({Operand(0)})^{Operand(1)}",
             _ when expr.IsRead && interpreter.ElementOf(expr) < 0 => $"{text} lies outside the range of '{expr.Symbol.Name}'",
-            Op.Past when interpreter.Evaluate(expr.When) > interpreter.Time => $"{text} reads the future, at t = {Phrases.Number(interpreter.Evaluate(expr.When))}",
+            Op.Past when interpreter.Evaluate(expr.When) > interpreter.Time =>
+                $"{text} reads the future, at t = {Phrases.Number(interpreter.Evaluate(expr.When))}",
             _ => $"{text} is {(double.IsNaN(value) ? "undefined" : "infinite")}",
         };
     }

@@ -30,7 +30,8 @@ internal static class Eigenvalues
             changed = false;
             for (int i = 0; i < n; i++)
             {
-                double column = 0, row = 0;
+                double column = 0,
+                    row = 0;
                 for (int j = 0; j < n; j++)
                 {
                     column += j == i ? 0 : Math.Abs(a[j, i]);
@@ -55,11 +56,13 @@ internal static class Eigenvalues
     private static void ReduceToHessenberg(Matrix a, CancellationToken cancellation)
     {
         int n = a.Rows;
-        double[] reflector = new double[n], combined = new double[n];
+        double[] reflector = new double[n],
+            combined = new double[n];
         for (int k = 0; k + 2 < n; k++)
         {
             cancellation.ThrowIfCancellationRequested();
-            Span<double> v = reflector.AsSpan(0, n - k - 1), w = combined.AsSpan(0, n - k - 1);
+            Span<double> v = reflector.AsSpan(0, n - k - 1),
+                w = combined.AsSpan(0, n - k - 1);
             for (int i = 0; i < v.Length; i++)
                 v[i] = a[k + 1 + i, k];
             if (Vectors.MaxAbs(v[1..]) < 1e-290)

@@ -19,12 +19,20 @@ internal sealed class ErrorScale(int size, double relative)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Norm(double[] errors, Step step)
     {
-        ReadOnlySpan<Vector<double>> error = errors.AsSpan().Lanes(), start = step.Start.AsSpan().Lanes(), end = step.End.AsSpan().Lanes();
-        ReadOnlySpan<Vector<double>> floor = Floor.AsSpan().Lanes(), noise = Noise.AsSpan().Lanes();
-        Vector<double> largest = default, poison = default, cap = new(NoiseCap);
+        ReadOnlySpan<Vector<double>> error = errors.AsSpan().Lanes(),
+            start = step.Start.AsSpan().Lanes(),
+            end = step.End.AsSpan().Lanes();
+        ReadOnlySpan<Vector<double>> floor = Floor.AsSpan().Lanes(),
+            noise = Noise.AsSpan().Lanes();
+        Vector<double> largest = default,
+            poison = default,
+            cap = new(NoiseCap);
         for (int i = 0; i < error.Length; i++)
         {
-            Vector<double> allowed = Relative * Vector.MaxNative(Vector.Abs(start[i]), Vector.Abs(end[i])) + floor[i] + Vector.MinNative(step.Length * noise[i], cap);
+            Vector<double> allowed =
+                Relative * Vector.MaxNative(Vector.Abs(start[i]), Vector.Abs(end[i]))
+                + floor[i]
+                + Vector.MinNative(step.Length * noise[i], cap);
             largest = Vector.MaxNative(largest, Vector.Abs(error[i]) / allowed);
             poison += error[i] * 0.0 + end[i] * 0.0;
         }
@@ -35,5 +43,7 @@ internal sealed class ErrorScale(int size, double relative)
     }
 
     public double Allowed(int state, Step step) =>
-        Relative * Math.Max(Math.Abs(step.Start[state]), Math.Abs(step.End[state])) + Floor[state] + Math.Min(step.Length * Noise[state], NoiseCap);
+        Relative * Math.Max(Math.Abs(step.Start[state]), Math.Abs(step.End[state]))
+        + Floor[state]
+        + Math.Min(step.Length * Noise[state], NoiseCap);
 }

@@ -9,7 +9,9 @@ internal sealed class FrancisIteration(Matrix h)
     private const int RowsAtOnce = 16;
 
     // The reflector at k is I - tau u u' with u = (1, u1, u2).
-    private readonly double[] tau = new double[h.Rows], u1 = new double[h.Rows], u2 = new double[h.Rows];
+    private readonly double[] tau = new double[h.Rows],
+        u1 = new double[h.Rows],
+        u2 = new double[h.Rows];
     private readonly double[] strip = new double[h.Rows > 4 * RowsAtOnce ? RowsAtOnce * (h.Rows + 1) : 0];
 
     public void Run(Span<Complex> values, CancellationToken cancellation)
@@ -53,8 +55,11 @@ internal sealed class FrancisIteration(Matrix h)
 
     private (Complex, Complex) PairAt(int k)
     {
-        double half = (h[k, k] - h[k + 1, k + 1]) / 2, cross = h[k, k + 1] * h[k + 1, k], d = h[k + 1, k + 1];
-        double discriminant = half * half + cross, root = Math.Sqrt(Math.Abs(discriminant));
+        double half = (h[k, k] - h[k + 1, k + 1]) / 2,
+            cross = h[k, k + 1] * h[k + 1, k],
+            d = h[k + 1, k + 1];
+        double discriminant = half * half + cross,
+            root = Math.Sqrt(Math.Abs(discriminant));
         if (discriminant < 0)
             return (new Complex(d + half, root), new Complex(d + half, -root));
         double far = half + Math.CopySign(root, half);
@@ -70,9 +75,11 @@ internal sealed class FrancisIteration(Matrix h)
             s1 = new Complex(h[last, last] + 0.75 * size, 0.66 * size);
             s2 = Complex.Conjugate(s1);
         }
-        double a = h[first, first], below = h[first + 1, first];
+        double a = h[first, first],
+            below = h[first + 1, first];
         double scale = Math.Abs(a - s2.Real) + Math.Abs(s2.Imaginary) + Math.Abs(below);
-        double x = below / scale * h[first, first + 1] + (a - s1.Real) * ((a - s2.Real) / scale) - s1.Imaginary * (s2.Imaginary / scale);
+        double x =
+            below / scale * h[first, first + 1] + (a - s1.Real) * ((a - s2.Real) / scale) - s1.Imaginary * (s2.Imaginary / scale);
         double y = below / scale * (a + h[first + 1, first + 1] - s1.Real - s2.Real);
         double z = below / scale * h[first + 2, first + 1];
 
@@ -119,7 +126,9 @@ internal sealed class FrancisIteration(Matrix h)
     // The last reflector has u2 = 0, so its third row may be any row.
     private void Apply(int k, Span<double> a, Span<double> b, Span<double> c)
     {
-        double t = tau[k], p = u1[k], q = u2[k];
+        double t = tau[k],
+            p = u1[k],
+            q = u2[k];
         for (int j = a.Length >= Vectors.ShortestVectorised ? ApplyWide(t, p, q, a, b, c) : 0; j < a.Length; j++)
         {
             double sum = t * (a[j] + p * b[j] + q * c[j]);
@@ -132,7 +141,9 @@ internal sealed class FrancisIteration(Matrix h)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.AggressiveInlining)]
     private static int ApplyWide(double t, double p, double q, Span<double> first, Span<double> second, Span<double> third)
     {
-        Span<Vector<double>> a = first.Lanes(), b = second.Lanes(), c = third.Lanes();
+        Span<Vector<double>> a = first.Lanes(),
+            b = second.Lanes(),
+            c = third.Lanes();
         for (int j = 0; j < a.Length; j++)
         {
             Vector<double> sum = t * (a[j] + p * b[j] + q * c[j]);
@@ -147,8 +158,11 @@ internal sealed class FrancisIteration(Matrix h)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ApplyToStrip(int top, int last)
     {
-        int from = top + RowsAtOnce, count = last + 1 - from, n = h.Columns;
-        double[] values = h.Values, columns = strip;
+        int from = top + RowsAtOnce,
+            count = last + 1 - from,
+            n = h.Columns;
+        double[] values = h.Values,
+            columns = strip;
         for (int j = 0; j < count; j++)
         {
             for (int i = 0, at = top * n + from + j; i < RowsAtOnce; i++, at += n)
@@ -157,7 +171,14 @@ internal sealed class FrancisIteration(Matrix h)
         for (int j = 0; j + 1 < count; j++)
         {
             Span<double> three = columns.AsSpan(j * RowsAtOnce, 3 * RowsAtOnce);
-            ApplyWide(tau[from + j], u1[from + j], u2[from + j], three[..RowsAtOnce], three[RowsAtOnce..(2 * RowsAtOnce)], three[(2 * RowsAtOnce)..]);
+            ApplyWide(
+                tau[from + j],
+                u1[from + j],
+                u2[from + j],
+                three[..RowsAtOnce],
+                three[RowsAtOnce..(2 * RowsAtOnce)],
+                three[(2 * RowsAtOnce)..]
+            );
         }
         for (int j = 0; j < count; j++)
         {

@@ -6,8 +6,12 @@ internal static class Graph
     /// <summary>The strongly connected components (Tarjan), each in rising order: the diagonal blocks of a triangular form.</summary>
     public static List<int[]> Components(Matrix links)
     {
-        int n = links.Rows, visited = 0, open = 0;
-        int[] order = new int[n], lowest = new int[n], stack = new int[n];
+        int n = links.Rows,
+            visited = 0,
+            open = 0;
+        int[] order = new int[n],
+            lowest = new int[n],
+            stack = new int[n];
         List<int[]> components = [];
         for (int node = 0; node < n; node++)
         {

@@ -26,12 +26,17 @@ internal readonly record struct Interval(double Low, double High)
     public static Interval operator /(Interval a, Interval b)
     {
         if (b.Contains(0) || double.IsInfinity(b.Low) || double.IsInfinity(b.High))
-            return b.Low >= 0 ? a * new Interval(1 / b.High, 1 / Math.Abs(b.Low)) : b.High <= 0 ? -(a / -b) : All;
+            return b.Low >= 0 ? a * new Interval(1 / b.High, 1 / Math.Abs(b.Low))
+                : b.High <= 0 ? -(a / -b)
+                : All;
         return Between(a.Low / b.Low, a.High / b.High).Hull(Between(a.Low / b.High, a.High / b.Low));
     }
 
     /// <summary>The interval with these ends in either order; everything if one is NaN.</summary>
-    public static Interval Between(double a, double b) => a <= b ? new(a, b) : a > b ? new(b, a) : All;
+    public static Interval Between(double a, double b) =>
+        a <= b ? new(a, b)
+        : a > b ? new(b, a)
+        : All;
 
     public bool Contains(double value) => Low <= value && value <= High;
 
@@ -58,7 +63,8 @@ internal readonly record struct Interval(double Low, double High)
         if (Low < 0 && !exponent.IsPoint)
             return All;
         Interval x = Clamp(0, double.PositiveInfinity);
-        return Between(Math.Pow(x.Low, p), Math.Pow(x.High, p)).Hull(Between(Math.Pow(x.Low, exponent.High), Math.Pow(x.High, exponent.High)));
+        return Between(Math.Pow(x.Low, p), Math.Pow(x.High, p))
+            .Hull(Between(Math.Pow(x.Low, exponent.High), Math.Pow(x.High, exponent.High)));
     }
 
     private static double Times(double a, double b) => a == 0 || b == 0 ? 0 : a * b;

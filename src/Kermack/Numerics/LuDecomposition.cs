@@ -57,7 +57,8 @@ internal sealed class LuDecomposition
     private void UpdateBeyondPanel(int row, int start, int end)
     {
         Span<double> weights = stackalloc double[Panel];
-        int first = start, last = Math.Min(row, end);
+        int first = start,
+            last = Math.Min(row, end);
         while (first < last && lu[row, first] == 0)
             first++;
         while (first < last && lu[row, last - 1] == 0)
@@ -65,6 +66,11 @@ internal sealed class LuDecomposition
         for (int k = first; k < last; k++)
             weights[k - first] = -lu[row, k];
         if (first < last)
-            MatrixProduct.AddRows(lu.Row(row)[end..], weights[..(last - first)], lu.Values.AsSpan(first * lu.Columns + end), lu.Columns);
+            MatrixProduct.AddRows(
+                lu.Row(row)[end..],
+                weights[..(last - first)],
+                lu.Values.AsSpan(first * lu.Columns + end),
+                lu.Columns
+            );
     }
 }

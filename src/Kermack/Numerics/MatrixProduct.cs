@@ -27,10 +27,16 @@ internal static class MatrixProduct
         if (weights.IsEmpty)
             return sum.Length;
         _ = rows[(weights.Length - 1) * stride + sum.Length - 1];
-        int width = Vector<double>.Count, i = 0;
+        int width = Vector<double>.Count,
+            i = 0;
         for (; i + 6 * width <= sum.Length; i += 6 * width)
         {
-            Vector<double> a = default, b = default, c = default, d = default, e = default, f = default;
+            Vector<double> a = default,
+                b = default,
+                c = default,
+                d = default,
+                e = default,
+                f = default;
             for (int k = 0; k < weights.Length; k++)
             {
                 var weight = new Vector<double>(weights[k]);

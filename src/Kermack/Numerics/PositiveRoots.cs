@@ -9,10 +9,12 @@ namespace Kermack.Numerics;
 /// </summary>
 internal static class PositiveRoots
 {
-    private const int Bits = 200, NegligibleBits = 150;
+    private const int Bits = 200,
+        NegligibleBits = 150;
 
     /// <summary>Whether a sum vanishes to the accuracy of these roots, given the sum of its terms' sizes.</summary>
-    public static bool IsNegligible(Fraction sum, Fraction size) => Fraction.Abs(sum) * (Fraction)(BigInteger.One << NegligibleBits) <= size;
+    public static bool IsNegligible(Fraction sum, Fraction size) =>
+        Fraction.Abs(sum) * (Fraction)(BigInteger.One << NegligibleBits) <= size;
 
     /// <summary>The coefficients rise in power, and the last is not zero.</summary>
     public static List<Fraction> Of(List<Fraction> coefficients)
@@ -32,8 +34,10 @@ internal static class PositiveRoots
         }
 
         // By Cauchy's bound all roots lie between 2^-below and 2^above. They are sought as multiples of 2^-scale.
-        int above = (int)(largest - whole[^1].GetBitLength()) + 3, scale = Bits + (int)(largest - whole[0].GetBitLength()) + 3;
-        return Within(whole, scale, BigInteger.One << (scale + above)).ConvertAll(value => new Fraction(value, BigInteger.One << scale));
+        int above = (int)(largest - whole[^1].GetBitLength()) + 3,
+            scale = Bits + (int)(largest - whole[0].GetBitLength()) + 3;
+        return Within(whole, scale, BigInteger.One << (scale + above))
+            .ConvertAll(value => new Fraction(value, BigInteger.One << scale));
     }
 
     private static List<BigInteger> Within(BigInteger[] p, int scale, BigInteger bound)
@@ -51,7 +55,10 @@ internal static class PositiveRoots
         foreach (BigInteger high in turns)
         {
             BigInteger value = ValueAt(p, scale, high);
-            int sign = BigInteger.Abs(value) << NegligibleBits <= ValueAt(Array.ConvertAll(p, BigInteger.Abs), scale, high) ? 0 : value.Sign;
+            int sign =
+                BigInteger.Abs(value) << NegligibleBits <= ValueAt(Array.ConvertAll(p, BigInteger.Abs), scale, high)
+                    ? 0
+                    : value.Sign;
             if (sign == 0 || sign == -lowSign)
                 roots.Add(sign == 0 ? high : Bisect(p, scale, low, high, lowSign));
             (low, lowSign) = (high, sign);

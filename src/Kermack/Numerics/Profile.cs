@@ -63,7 +63,8 @@ internal sealed class Profile
         int size = neighbours.Length;
         double hubDegree = 10 + 5 * neighbours.Average(links => links.Count);
         bool[] placed = Array.ConvertAll(neighbours, links => links.Count > hubDegree);
-        List<int> hubs = [.. Enumerable.Range(0, size).Where(node => placed[node])], order = new(size);
+        List<int> hubs = [.. Enumerable.Range(0, size).Where(node => placed[node])],
+            order = new(size);
         foreach (int root in Enumerable.Range(0, size).OrderBy(node => neighbours[node].Count).Where(node => !placed[node]))
         {
             int next = order.Count;

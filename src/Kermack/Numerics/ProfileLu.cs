@@ -9,7 +9,9 @@ namespace Kermack.Numerics;
 internal sealed class ProfileLu(Profile profile, bool isComplex)
 {
     // The rows of L and the columns of U, from their first entries to the diagonal.
-    private readonly Parts lower = new(profile.Starts[^1], isComplex), upper = new(profile.Starts[^1], isComplex), work = new(profile.Order.Length, isComplex);
+    private readonly Parts lower = new(profile.Starts[^1], isComplex),
+        upper = new(profile.Starts[^1], isComplex),
+        work = new(profile.Order.Length, isComplex);
     private readonly Complex[] inversePivots = new Complex[profile.Order.Length];
 
     public void Factorise(Complex shift, SparseEntries jacobian)
@@ -30,7 +32,8 @@ internal sealed class ProfileLu(Profile profile, bool isComplex)
             int first = profile.First[k];
             for (int j = first; j < k; j++)
             {
-                int from = Math.Max(first, profile.First[j]), at = At(k, j);
+                int from = Math.Max(first, profile.First[j]),
+                    at = At(k, j);
                 upper[at] -= lower.Dot(At(j, from), upper, At(k, from), j - from);
                 lower[at] = (lower[at] - lower.Dot(At(k, from), upper, At(j, from), j - from)) * inversePivots[j];
             }
@@ -41,9 +44,12 @@ internal sealed class ProfileLu(Profile profile, bool isComplex)
     /// <summary>Replaces b by x. The imaginary part is empty for a real shift.</summary>
     public void Solve(Span<double> real, Span<double> imaginary)
     {
-        int[] order = profile.Order, first = profile.First;
+        int[] order = profile.Order,
+            first = profile.First;
         for (int k = 0; k < order.Length; k++)
-            work[k] = new Complex(real[order[k]], isComplex ? imaginary[order[k]] : 0) - lower.Dot(At(k, first[k]), work, first[k], k - first[k]);
+            work[k] =
+                new Complex(real[order[k]], isComplex ? imaginary[order[k]] : 0)
+                - lower.Dot(At(k, first[k]), work, first[k], k - first[k]);
         for (int k = order.Length - 1; k >= 0; k--)
         {
             Complex x = work[k] * inversePivots[k];
@@ -84,10 +90,12 @@ internal sealed class ProfileLu(Profile profile, bool isComplex)
         {
             if (count == 0)
                 return default;
-            ReadOnlySpan<double> a = Real.AsSpan(at, count), c = other.Real.AsSpan(otherAt, count);
+            ReadOnlySpan<double> a = Real.AsSpan(at, count),
+                c = other.Real.AsSpan(otherAt, count);
             if (!isComplex)
                 return Vectors.Dot(a, c);
-            ReadOnlySpan<double> b = imaginary.AsSpan(at, count), d = other.imaginary.AsSpan(otherAt, count);
+            ReadOnlySpan<double> b = imaginary.AsSpan(at, count),
+                d = other.imaginary.AsSpan(otherAt, count);
             return new Complex(Vectors.Dot(a, c) - Vectors.Dot(b, d), Vectors.Dot(a, d) + Vectors.Dot(b, c));
         }
 

@@ -9,20 +9,65 @@ internal sealed class Quadrature
     private const int MostSplits = 600;
 
     // e^230 is 1e100. Nothing is read further out, and an integrand that still counts at 1e40 is taken to diverge.
-    private const double FarthestExponent = 230, DivergenceExponent = 92;
+    private const double FarthestExponent = 230,
+        DivergenceExponent = 92;
 
     // The rule of QUADPACK's QK15, from the left end to the middle.
-    private static readonly double[] Nodes = [0.9914553711208126, 0.9491079123427585, 0.8648644233597691, 0.7415311855993945, 0.5860872354676911, 0.4058451513773972, 0.20778495500789848, 0];
-    private static readonly double[] KronrodWeights = [0.022935322010529224, 0.06309209262997856, 0.10479001032225019, 0.14065325971552592, 0.1690047266392679, 0.19035057806478542, 0.20443294007529889, 0.20948214108472782];
-    private static readonly double[] GaussWeights = [0, 0.1294849661688697, 0, 0.27970539148927664, 0, 0.3818300505051189, 0, 0.4179591836734694];
+    private static readonly double[] Nodes =
+    [
+        0.9914553711208126,
+        0.9491079123427585,
+        0.8648644233597691,
+        0.7415311855993945,
+        0.5860872354676911,
+        0.4058451513773972,
+        0.20778495500789848,
+        0,
+    ];
+    private static readonly double[] KronrodWeights =
+    [
+        0.022935322010529224,
+        0.06309209262997856,
+        0.10479001032225019,
+        0.14065325971552592,
+        0.1690047266392679,
+        0.19035057806478542,
+        0.20443294007529889,
+        0.20948214108472782,
+    ];
+    private static readonly double[] GaussWeights =
+    [
+        0,
+        0.1294849661688697,
+        0,
+        0.27970539148927664,
+        0,
+        0.3818300505051189,
+        0,
+        0.4179591836734694,
+    ];
 
     private Panel[] panels = new Panel[16];
-    private int count, current, node, splits, revisit, lastSplit;
+    private int count,
+        current,
+        node,
+        splits,
+        revisit,
+        lastSplit;
     private Panel parent;
-    private double tolerance, stretch, exponent, farPart, lastValue;
+    private double tolerance,
+        stretch,
+        exponent,
+        farPart,
+        lastValue;
 
     /// <summary>How a panel's coordinate u in 0..1 maps to the variable, for the ends where a polynomial rule fails.</summary>
-    private enum Map { Linear, TowardZero, TowardInfinity }
+    private enum Map
+    {
+        Linear,
+        TowardZero,
+        TowardInfinity,
+    }
 
     public double Point { get; private set; }
 
@@ -43,7 +88,8 @@ internal sealed class Quadrature
         return quadrature.Run(integrand);
     }
 
-    public void Begin(double relativeTolerance) => (tolerance, count, current, node, splits, revisit, farPart) = (relativeTolerance, 0, 0, 0, 0, -1, 0);
+    public void Begin(double relativeTolerance) =>
+        (tolerance, count, current, node, splits, revisit, farPart) = (relativeTolerance, 0, 0, 0, 0, -1, 0);
 
     /// <summary>Adds the stretch from low up to high, which may be infinite.</summary>
     public void AddPanel(double low, double high)
@@ -51,7 +97,15 @@ internal sealed class Quadrature
         if (double.IsPositiveInfinity(high))
         {
             AddPanel(low, Math.Max(low, 1));
-            Append(new Panel { Low = 0, High = 1, Map = Map.TowardInfinity, Anchor = Math.Max(low, 1) });
+            Append(
+                new Panel
+                {
+                    Low = 0,
+                    High = 1,
+                    Map = Map.TowardInfinity,
+                    Anchor = Math.Max(low, 1),
+                }
+            );
         }
         else if (!(low >= high))
         {
@@ -121,7 +175,10 @@ internal sealed class Quadrature
     {
         if (splits > 0)
             FollowSingularity(ref panels[lastSplit], ref panels[count - 1]);
-        double value = 0, mass = 0, error = 0, largest = -1;
+        double value = 0,
+            mass = 0,
+            error = 0,
+            largest = -1;
         int worst = 0;
         for (int i = 0; i < count; i++)
         {
@@ -142,12 +199,33 @@ internal sealed class Quadrature
             return false;
 
         double middle = split.Low + (split.High - split.Low) / 2;
-        Append(new Panel { Low = middle, High = split.High, Map = split.Map, Anchor = split.Anchor });
+        Append(
+            new Panel
+            {
+                Low = middle,
+                High = split.High,
+                Map = split.Map,
+                Anchor = split.Anchor,
+            }
+        );
 
         // Trouble that stays at 0 is a singular kernel, such as a gamma density whose shape is not whole.
         panels[worst] = split is { Map: Map.Linear, Low: 0, Depth: 3 }
-            ? new Panel { Low = 0, High = 1, Map = Map.TowardZero, Anchor = middle }
-            : new Panel { Low = split.Low, High = middle, Map = split.Map, Anchor = split.Anchor, Depth = split.Depth + 1 };
+            ? new Panel
+            {
+                Low = 0,
+                High = 1,
+                Map = Map.TowardZero,
+                Anchor = middle,
+            }
+            : new Panel
+            {
+                Low = split.Low,
+                High = middle,
+                Map = split.Map,
+                Anchor = split.Anchor,
+                Depth = split.Depth + 1,
+            };
         (current, revisit, lastSplit, parent) = (worst, count - 1, worst, split);
         return true;
     }
@@ -164,7 +242,12 @@ internal sealed class Quadrature
         double ratio = heir.Shed / parent.Shed;
         heir.Remainder = heir.Shed * ratio / (1 - ratio);
         double error = Math.Abs(parent.Remainder - heir.Shed - heir.Remainder);
-        if (heir.Map == Map.Linear && Math.Abs(heir.Streak) >= 6 && ratio is > 0.51 and < 0.995 && error < Math.Abs(heir.Kronrod - heir.Gauss))
+        if (
+            heir.Map == Map.Linear
+            && Math.Abs(heir.Streak) >= 6
+            && ratio is > 0.51 and < 0.995
+            && error < Math.Abs(heir.Kronrod - heir.Gauss)
+        )
             (heir.Kronrod, heir.Gauss, heir.Mass) = (heir.Remainder, heir.Remainder + error, Math.Abs(heir.Remainder));
     }
 
@@ -177,8 +260,16 @@ internal sealed class Quadrature
 
     private struct Panel
     {
-        public double Low, High, Anchor, Kronrod, Gauss, Mass, Shed, Remainder;
+        public double Low,
+            High,
+            Anchor,
+            Kronrod,
+            Gauss,
+            Mass,
+            Shed,
+            Remainder;
         public Map Map;
-        public int Depth, Streak;
+        public int Depth,
+            Streak;
     }
 }

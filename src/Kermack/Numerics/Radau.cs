@@ -16,12 +16,18 @@ internal sealed class Radau(Flow flow, ErrorScale scale, int size)
     // Near the extremes of the defect between the first two nodes and between the third and the fourth.
     private static readonly double[] CheckPoints = [0.15, 0.72];
     private readonly int n = Step.Pad(size);
-    private readonly double[] increments = new double[Stages * Step.Pad(size)], residuals = new double[Stages * Step.Pad(size)], modes = new double[Stages * Step.Pad(size)];
-    private readonly double[] state = new double[Step.Pad(size)], slope = new double[Step.Pad(size)];
+    private readonly double[] increments = new double[Stages * Step.Pad(size)],
+        residuals = new double[Stages * Step.Pad(size)],
+        modes = new double[Stages * Step.Pad(size)];
+    private readonly double[] state = new double[Step.Pad(size)],
+        slope = new double[Step.Pad(size)];
     private readonly SparseEntries jacobian = new();
     private ProfileLu[] factors = [];
     private Profile? profile;
-    private double factoredLength, linearisedAt = double.NaN, lastStart = double.NaN, lastLength;
+    private double factoredLength,
+        linearisedAt = double.NaN,
+        lastStart = double.NaN,
+        lastLength;
     private bool convergedQuickly;
 
     /// <summary>The operations that factorising takes, once <see cref="Linearise"/> has shown the pattern.</summary>
@@ -96,10 +102,16 @@ internal sealed class Radau(Flow flow, ErrorScale scale, int size)
         double last = double.PositiveInfinity;
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
-            double norm = Iterate(step), rate = norm / last;
+            double norm = Iterate(step),
+                rate = norm / last;
             if (double.IsNaN(norm))
                 return norm;
-            if (norm <= 0.1 * ConvergedNorm || (iteration > 0 && (norm <= ConvergedNorm || (rate < 1 && rate / (1 - rate) * norm <= ConvergedNorm && norm < 30))))
+            if (
+                norm <= 0.1 * ConvergedNorm
+                || (
+                    iteration > 0 && (norm <= ConvergedNorm || (rate < 1 && rate / (1 - rate) * norm <= ConvergedNorm && norm < 30))
+                )
+            )
             {
                 convergedQuickly = iteration < 4;
                 return 0;

@@ -22,13 +22,16 @@ internal static class RadauTableau
         Shifts = [.. Eigenvalues.Of(ToSlopes).Where(value => value.Imaginary >= 0).OrderBy(value => value.Imaginary)];
 
         // The eigenvector for z samples the polynomial p with z p - p' = m.
-        FromModes = Filled((i, column) =>
-        {
-            Complex z = Shifts[(column + 1) / 2], p = 0;
-            for (int order = Stages; order >= 0; order--)
-                p = (p + Derivative(m, order, Nodes[i])) / z;
-            return column > 0 && column % 2 == 0 ? -p.Imaginary : p.Real;
-        });
+        FromModes = Filled(
+            (i, column) =>
+            {
+                Complex z = Shifts[(column + 1) / 2],
+                    p = 0;
+                for (int order = Stages; order >= 0; order--)
+                    p = (p + Derivative(m, order, Nodes[i])) / z;
+                return column > 0 && column % 2 == 0 ? -p.Imaginary : p.Real;
+            }
+        );
         ToModes = Inverse(FromModes.Copy());
     }
 
@@ -52,7 +55,9 @@ internal static class RadauTableau
     {
         double value = 0;
         for (int k = coefficients.Length - 1; k >= order; k--)
-            value = value * x + coefficients[k] * Enumerable.Range(k - order + 1, order).Aggregate(1, (product, factor) => product * factor);
+            value =
+                value * x
+                + coefficients[k] * Enumerable.Range(k - order + 1, order).Aggregate(1, (product, factor) => product * factor);
         return value;
     }
 

@@ -8,7 +8,8 @@ internal static class Simplex
     /// <summary>The maximum of objective . x over x >= 0 with constraints * x at most the limits, which are not negative.</summary>
     public static double Maximum(double[] objective, Matrix constraints, double[] limits)
     {
-        int rows = constraints.Rows, columns = objective.Length;
+        int rows = constraints.Rows,
+            columns = objective.Length;
         var table = new Matrix(rows + 1, columns + 1);
         for (int i = 0; i < rows; i++)
         {
@@ -16,11 +17,20 @@ internal static class Simplex
             table[i, columns] = limits[i];
         }
         Vectors.AddScaled(table.Row(rows)[..columns], -1, objective);
-        int[] outside = [.. Enumerable.Range(0, columns)], inside = [.. Enumerable.Range(columns, rows)];
-        while (Enumerable.Range(0, columns).Where(j => table[rows, j] < -Negligible).OrderBy(j => outside[j]).FirstOrDefault(-1) is var entering and >= 0)
+        int[] outside = [.. Enumerable.Range(0, columns)],
+            inside = [.. Enumerable.Range(columns, rows)];
+        while (
+            Enumerable.Range(0, columns).Where(j => table[rows, j] < -Negligible).OrderBy(j => outside[j]).FirstOrDefault(-1)
+                is var entering
+                    and >= 0
+        )
         {
-            int leaving = Enumerable.Range(0, rows).Where(i => table[i, entering] > Negligible)
-                .OrderBy(i => Math.Max(0, Math.Round(table[i, columns] / table[i, entering], 12))).ThenBy(i => inside[i]).FirstOrDefault(-1);
+            int leaving = Enumerable
+                .Range(0, rows)
+                .Where(i => table[i, entering] > Negligible)
+                .OrderBy(i => Math.Max(0, Math.Round(table[i, columns] / table[i, entering], 12)))
+                .ThenBy(i => inside[i])
+                .FirstOrDefault(-1);
             if (leaving < 0)
                 return double.PositiveInfinity;
             Exchange(table, leaving, entering);

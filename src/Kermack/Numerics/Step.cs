@@ -49,7 +49,11 @@ internal sealed class Step(int size)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Horner(ReadOnlySpan<double> c, int at, int stride, double theta) =>
-        ((((c[at + 5 * stride] * theta + c[at + 4 * stride]) * theta + c[at + 3 * stride]) * theta + c[at + 2 * stride]) * theta + c[at + stride]) * theta + c[at];
+        (
+            (((c[at + 5 * stride] * theta + c[at + 4 * stride]) * theta + c[at + 3 * stride]) * theta + c[at + 2 * stride]) * theta
+            + c[at + stride]
+        ) * theta
+        + c[at];
 
     public Span<double> Row(int power) => Polynomial.AsSpan(power * Padded, Padded);
 

@@ -6,11 +6,17 @@ namespace Kermack.Numerics;
 /// </summary>
 internal sealed class Stepper(Flow flow, ErrorScale scale, int size, double evaluationWork)
 {
-    private const int CheckInterval = 10, FirstPatience = 3;
+    private const int CheckInterval = 10,
+        FirstPatience = 3;
     private readonly DormandPrince explicitMethod = new(flow, scale, size);
     private Radau? stiffMethod;
-    private int sinceCheck, checks, stiffSigns, patience = FirstPatience;
-    private double checkedAt = double.NaN, explicitPace, lastPace;
+    private int sinceCheck,
+        checks,
+        stiffSigns,
+        patience = FirstPatience;
+    private double checkedAt = double.NaN,
+        explicitPace,
+        lastPace;
     private bool smooth;
 
     public bool IsStiff { get; private set; }
@@ -32,7 +38,11 @@ internal sealed class Stepper(Flow flow, ErrorScale scale, int size, double eval
     {
         if (!double.IsFinite(error))
             return 0.4;
-        double factor = Math.Clamp(0.9 * Math.Pow(error, -1.0 / (IsStiff ? Radau.ErrorOrder : DormandPrince.ErrorOrder)), 0.1, IsStiff ? 5 : 10);
+        double factor = Math.Clamp(
+            0.9 * Math.Pow(error, -1.0 / (IsStiff ? Radau.ErrorOrder : DormandPrince.ErrorOrder)),
+            0.1,
+            IsStiff ? 5 : 10
+        );
         if (IsStiff)
             return error <= 1 && factor < 1.3 && stiffMethod!.PrefersEqualSteps ? 1 : factor;
         return explicitMethod.Passes > 4 ? Math.Min(factor, 1) : factor;
@@ -68,7 +78,8 @@ internal sealed class Stepper(Flow flow, ErrorScale scale, int size, double eval
 
     private void ReviewExplicit(Step step, double pace, double remaining)
     {
-        stiffSigns = explicitMethod.Passes > 3 || explicitMethod.Stiffness(step) > 0.8 ? stiffSigns + 1 : Math.Max(0, stiffSigns - 1);
+        stiffSigns =
+            explicitMethod.Passes > 3 || explicitMethod.Stiffness(step) > 0.8 ? stiffSigns + 1 : Math.Max(0, stiffSigns - 1);
 
         // At tight tolerances stiffness can hold the steps back without showing, so a long run tries in any case.
         if (stiffSigns < patience && checks < 100 * patience)

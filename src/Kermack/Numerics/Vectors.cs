@@ -77,8 +77,10 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static double WideDot(ReadOnlySpan<double> a, ReadOnlySpan<double> b, out int done)
     {
-        ReadOnlySpan<Vector<double>> x = a.Lanes(), y = b.Lanes();
-        Vector<double> even = default, odd = default;
+        ReadOnlySpan<Vector<double>> x = a.Lanes(),
+            y = b.Lanes();
+        Vector<double> even = default,
+            odd = default;
         int i = 0;
         for (; i + 1 < x.Length; i += 2)
         {

@@ -13,9 +13,7 @@ public enum ModelKind
 /// <summary>Whether the disease invades, where the model can settle, and whether it stays there.</summary>
 public sealed class AnalysisResult
 {
-    internal AnalysisResult()
-    {
-    }
+    internal AnalysisResult() { }
 
     /// <summary>The class of the equations.</summary>
     public ModelKind Kind { get; internal init; }

@@ -4,7 +4,5 @@ namespace Kermack;
 public sealed class ComputationException : Exception
 {
     internal ComputationException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }

@@ -34,9 +34,7 @@ public enum Stability
 /// <summary>A constant solution, with its local stability.</summary>
 public sealed class Equilibrium
 {
-    internal Equilibrium()
-    {
-    }
+    internal Equilibrium() { }
 
     /// <summary>Where it lies.</summary>
     public EquilibriumType Type { get; internal init; }

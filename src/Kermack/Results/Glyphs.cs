@@ -12,7 +12,10 @@ internal static class Glyphs
         foreach (char c in text)
         {
             bool wide = c is (>= '\u2E80' and <= '\uD7A3') or (>= '\uF900' and <= '\uFAFF') or (>= '\uFF01' and <= '\uFF60');
-            width += wide ? 2 : char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark ? 0 : 1;
+            width +=
+                wide ? 2
+                : char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark ? 0
+                : 1;
         }
         return width;
     }

@@ -7,9 +7,7 @@ public sealed class ModelException : Exception
         : base(string.Join("\n", diagnostics)) => Diagnostics = diagnostics;
 
     internal ModelException(string message, string? suggestion = null)
-        : this(new Diagnostic(message, suggestion))
-    {
-    }
+        : this(new Diagnostic(message, suggestion)) { }
 
     /// <summary>Every fault that was found, in the order of the text.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; }

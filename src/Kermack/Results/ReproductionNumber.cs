@@ -3,9 +3,7 @@ namespace Kermack;
 /// <summary>R0 by the next-generation method: the spectral radius of F times the inverse of V.</summary>
 public sealed class ReproductionNumber
 {
-    internal ReproductionNumber()
-    {
-    }
+    internal ReproductionNumber() { }
 
     /// <summary>The number.</summary>
     public double Value { get; internal init; }

@@ -14,11 +14,14 @@ internal readonly record struct Breakpoint(double Time, int Order);
 internal sealed class Breakpoints
 {
     public const int Smooth = 99;
-    private const int HighestOrder = 5, MostEchoes = 3000, MostRemembered = 20_000;
+    private const int HighestOrder = 5,
+        MostEchoes = 3000,
+        MostRemembered = 20_000;
     private readonly PriorityQueue<Entry, double> queue = new();
     private readonly Delays delays;
     private readonly Enclosure? enclosure;
-    private readonly double start, end;
+    private readonly double start,
+        end;
     private readonly int highestOrder;
 
     public Breakpoints(FlowProgram program, double end, double reach)
@@ -26,14 +29,16 @@ internal sealed class Breakpoints
         (delays, start, this.end) = (program.Delays, program.Model.StartTime, end);
 
         // With many delays the higher echoes are too many to visit, and each is small.
-        int count = delays.Lags.Length + delays.KernelEdges.Length, depth = 1;
+        int count = delays.Lags.Length + delays.KernelEdges.Length,
+            depth = 1;
         for (double echoes = count; depth < HighestOrder && (echoes *= (count + depth) / (depth + 1.0)) <= MostEchoes;)
             depth++;
         highestOrder = Math.Min(HighestOrder, depth + 1);
 
         if (program.TimeThresholds.Length + program.PastThresholds.Length > 0)
             enclosure = new Enclosure(new Interpreter(), Expr.Time);
-        BeforeStart = program.PastThresholds.Length == 0 ? [] : SwitchesBeforeStart(program, Math.Min(reach, 1e6 * Math.Max(1, end - start)));
+        BeforeStart =
+            program.PastThresholds.Length == 0 ? [] : SwitchesBeforeStart(program, Math.Min(reach, 1e6 * Math.Max(1, end - start)));
         foreach (double time in BeforeStart)
             Record(new Breakpoint(time, 0), start);
         Record(new Breakpoint(start, program.JumpsAtStart ? 0 : 1), start);
@@ -55,7 +60,8 @@ internal sealed class Breakpoints
     /// <summary>Passes the breakpoints that coincide with the next one, and returns the last time and the lowest order among them.</summary>
     public Breakpoint Pass()
     {
-        double first = Next, last = first;
+        double first = Next,
+            last = first;
         int order = Smooth;
         while (Next <= first + 4 * Slack(first))
         {
@@ -72,7 +78,12 @@ internal sealed class Breakpoints
     /// <summary>Schedules the echoes of a breakpoint that fall after <paramref name="now"/>.</summary>
     public void Record(Breakpoint point, double now)
     {
-        if (delays.MovingTimes is not null && point.Order < 4 && Passed.Count < MostRemembered && (Passed.Count == 0 || point.Time > Passed[^1].Time))
+        if (
+            delays.MovingTimes is not null
+            && point.Order < 4
+            && Passed.Count < MostRemembered
+            && (Passed.Count == 0 || point.Time > Passed[^1].Time)
+        )
             Passed.Add(point);
         Echo(delays.Lags, point.Order + 1);
         Echo(delays.KernelEdges, point.Order + 2);
@@ -91,11 +102,20 @@ internal sealed class Breakpoints
     private List<double> SwitchesBeforeStart(FlowProgram program, double reach)
     {
         List<double> times = [];
-        for (double near = 4 * Slack(start), far = Math.Min(1, reach); near < reach && times.Count < MostEchoes; (near, far) = (far, Math.Min(2 * far, reach)))
+        for (
+            double near = 4 * Slack(start), far = Math.Min(1, reach);
+            near < reach && times.Count < MostEchoes;
+            (near, far) = (far, Math.Min(2 * far, reach))
+        )
         {
             foreach (Threshold threshold in program.PastThresholds)
             {
-                for (double time = start - far - 2 * Slack(start - far); times.Count < 2 * MostEchoes && (time = threshold.NextChange(enclosure!, time + Slack(time), start - near)) <= start - near;)
+                for (
+                    double time = start - far - 2 * Slack(start - far);
+                    times.Count < 2 * MostEchoes
+                        && (time = threshold.NextChange(enclosure!, time + Slack(time), start - near)) <= start - near;
+
+                )
                     times.Add(time);
             }
         }

@@ -10,16 +10,20 @@ internal sealed class Delays
 {
     private readonly List<Expr> reads;
     private readonly Dictionary<Variable, Interval> kernelRanges = [];
-    private readonly double fixedReach, kernelReach;
+    private readonly double fixedReach,
+        kernelReach;
 
     public Delays(Formula[] formulas, IEnumerable<IntegralSite> integrals)
     {
         reads = formulas.NodesWith(Traits.Past).FindAll(node => node.Op == Op.Past);
         ReadsPast = reads.Count > 0;
         var interpreter = new Interpreter();
-        SortedSet<double> lags = [], edges = [];
+        SortedSet<double> lags = [],
+            edges = [];
         List<Formula> moving = [];
-        foreach (Expr read in reads.Where(read => Array.TrueForAll(read.When.Free, free => free.IsIndex)).DistinctBy(read => read.When))
+        foreach (
+            Expr read in reads.Where(read => Array.TrueForAll(read.When.Free, free => free.IsIndex)).DistinctBy(read => read.When)
+        )
         {
             Expr lag = read.Lag();
             if (lag.IsConstant)
@@ -43,7 +47,11 @@ internal sealed class Delays
 
         HashSet<int> states = [];
         foreach (Expr read in reads.DistinctBy(read => read.Free.Length == 0 ? read : (object)read.Symbol))
-            states.UnionWith(read.Free.Length > 0 ? Enumerable.Range(read.Symbol.Offset, read.Symbol.Size) : [read.Symbol.Offset + Math.Max(0, interpreter.ElementOf(read))]);
+            states.UnionWith(
+                read.Free.Length > 0
+                    ? Enumerable.Range(read.Symbol.Offset, read.Symbol.Size)
+                    : [read.Symbol.Offset + Math.Max(0, interpreter.ElementOf(read))]
+            );
         States = [.. states.Order()];
         fixedReach = reads.TrueForAll(read => !read.Lag().Has(Traits.Time)) ? BoundLags(Interval.All) : double.NaN;
     }

@@ -10,18 +10,24 @@ namespace Kermack.Simulation;
 internal sealed class ErrorFloors
 {
     public const double Underflow = 1e-300;
-    private const double EmergingShare = 1e-20, HighestFollowedPower = 4.5;
-    private const int RejectionsBeforeProbing = 12, StepsBetweenProbes = 250;
+    private const double EmergingShare = 1e-20,
+        HighestFollowedPower = 4.5;
+    private const int RejectionsBeforeProbing = 12,
+        StepsBetweenProbes = 250;
     private readonly ErrorScale scale;
     private readonly ModelFlow flow;
-    private readonly double floor, startSize;
+    private readonly double floor,
+        startSize;
     private readonly List<int> emerging = [];
 
     // For each emerging state, the last restart at which it was still zero.
     private readonly double[] zeroAt;
     private double emerged;
-    private int rejections, sinceProbe = -StepsBetweenProbes;
-    private bool noiseMatters, noiseIsSet, lifted;
+    private int rejections,
+        sinceProbe = -StepsBetweenProbes;
+    private bool noiseMatters,
+        noiseIsSet,
+        lifted;
 
     public ErrorFloors(ErrorScale scale, ModelFlow flow, double[] start, double absoluteTolerance)
     {
@@ -97,7 +103,16 @@ internal sealed class ErrorFloors
             int state = emerging[k];
             double size = Math.Abs(step.End[state]);
             double power = Math.Abs(step.EndSlope[state]) * (step.Time + step.Length - zeroAt[state]) / size;
-            if (size > emerged || (size > Underflow && (power <= HighestFollowedPower || (step.Start[state] != 0 && Math.Abs(step.Error[state]) < 0.01 * scale.Relative * size))))
+            if (
+                size > emerged
+                || (
+                    size > Underflow
+                    && (
+                        power <= HighestFollowedPower
+                        || (step.Start[state] != 0 && Math.Abs(step.Error[state]) < 0.01 * scale.Relative * size)
+                    )
+                )
+            )
                 scale.Floor[state] = floor;
             else
                 emerging[kept++] = state;

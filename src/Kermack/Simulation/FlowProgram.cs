@@ -14,14 +14,20 @@ internal sealed class FlowProgram
     {
         Model = model;
         Formula[] rates = Simplifier.Simplify(model.Equations);
-        Formula[] outputs = Simplifier.Simplify(columns ?? []), integrands = IntegrandsAtTheirEnds([.. rates, .. outputs]);
+        Formula[] outputs = Simplifier.Simplify(columns ?? []),
+            integrands = IntegrandsAtTheirEnds([.. rates, .. outputs]);
         Switches = new SwitchProgram(rates, integrands, model.StateCount);
         Rates = Kernel.Compile(Switches.LockedRates);
         Columns = columns is null ? null : Kernel.Compile(columns);
         jacobian = new(() => DeepStack.Run(() => new JacobianProgram(Switches.LockedRates, model.StateCount)));
         rounding = new(() => DeepStack.Run(() => Kernel.Compile(Switches.LockedRates.Map(RoundingScale.Create().Apply))));
 
-        IEnumerable<IntegralSite> integrals = [.. Rates.Integrals, .. Columns?.Integrals ?? [], .. Switches.Count > 0 ? Switches.Levels.Integrals : []];
+        IEnumerable<IntegralSite> integrals =
+        [
+            .. Rates.Integrals,
+            .. Columns?.Integrals ?? [],
+            .. Switches.Count > 0 ? Switches.Levels.Integrals : [],
+        ];
         Delays = new Delays([.. rates, .. outputs], integrals);
         Slots = new int[Delays.States.Length == 0 ? 0 : model.StateCount];
         for (int slot = 0; slot < Delays.States.Length; slot++)
@@ -29,10 +35,20 @@ internal sealed class FlowProgram
 
         JumpsAtStart = PastDiffersFromStart(model, Delays.States);
         TimeThresholds = ThresholdsIn([.. rates, .. integrands]);
-        PastThresholds = !Delays.ReadsPast ? [] : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All, .. integrands]), threshold => threshold.IsSwitch);
-        CopiesSwitches = outputs.NodesWith(Traits.Solution).Exists(node => node.Jumps) || rates.NodesWith(Traits.Past).Exists(node => node.Jumps);
-        HasFractionalPowers = rates.NodesWith(Traits.Solution).Exists(node =>
-            (node.Op == Op.Power && !(node.Args[1].Op == Op.Number && double.IsInteger(node.Args[1].Value))) || (node.Op == Op.Call && node.Function == Function.Sqrt));
+        PastThresholds = !Delays.ReadsPast
+            ? []
+            : Array.FindAll(ThresholdsIn([.. model.Starts.All, .. model.Histories.All, .. integrands]), threshold =>
+                threshold.IsSwitch
+            );
+        CopiesSwitches =
+            outputs.NodesWith(Traits.Solution).Exists(node => node.Jumps)
+            || rates.NodesWith(Traits.Past).Exists(node => node.Jumps);
+        HasFractionalPowers = rates
+            .NodesWith(Traits.Solution)
+            .Exists(node =>
+                (node.Op == Op.Power && !(node.Args[1].Op == Op.Number && double.IsInteger(node.Args[1].Value)))
+                || (node.Op == Op.Call && node.Function == Function.Sqrt)
+            );
     }
 
     public CheckedModel Model { get; }
@@ -65,13 +81,16 @@ internal sealed class FlowProgram
     /// <summary>Computes each slope's <see cref="RoundingScale"/>.</summary>
     public Kernel Rounding => rounding.Value;
 
-    public static FlowProgram Compile(CheckedModel model, Formula[]? columns = null) => DeepStack.Run(() => new FlowProgram(model, columns));
+    public static FlowProgram Compile(CheckedModel model, Formula[]? columns = null) =>
+        DeepStack.Run(() => new FlowProgram(model, columns));
 
     private static bool PastDiffersFromStart(CheckedModel model, int[] states)
     {
         var prehistory = new Prehistory(model);
         double justBefore = model.StartTime - 1e-14 * (1 + Math.Abs(model.StartTime));
-        return !Array.TrueForAll(states, state => Math.Abs(prehistory.At(state, justBefore) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state]));
+        return !Array.TrueForAll(states, state =>
+            Math.Abs(prehistory.At(state, justBefore) - model.StartValues[state]) <= 1e-11 * Math.Abs(model.StartValues[state])
+        );
     }
 
     // A switch under an integral, as in u(t - s), shows in the integrand at s = 0 and at the ends, where it can be watched.
@@ -81,9 +100,19 @@ internal sealed class FlowProgram
         foreach (Expr integral in formulas.NodesWith(Traits.Integral).Where(node => node.Op == Op.Integral))
         {
             Variable s = integral.Variable;
-            foreach (Expr part in integral.Body.Nodes(node => node.Uses(s)).Where(node => node.Uses(s) && Threshold.Of(node) is { } threshold && (threshold.IsSwitch || !node.Has(Traits.Solution))))
+            foreach (
+                Expr part in integral
+                    .Body.Nodes(node => node.Uses(s))
+                    .Where(node =>
+                        node.Uses(s) && Threshold.Of(node) is { } threshold && (threshold.IsSwitch || !node.Has(Traits.Solution))
+                    )
+            )
             {
-                foreach (Expr end in new[] { Expr.Zero, integral.Low, integral.High }.Where(end => !(end.Op == Op.Number && double.IsInfinity(end.Value))))
+                foreach (
+                    Expr end in new[] { Expr.Zero, integral.Low, integral.High }.Where(end =>
+                        !(end.Op == Op.Number && double.IsInfinity(end.Value))
+                    )
+                )
                     found.Add(new Formula(new Symbol("integrand", []), [], part.Substitute(s, end)));
             }
         }
@@ -99,10 +128,19 @@ internal sealed class FlowProgram
         foreach (Threshold threshold in Threshold.In(formulas.NodesWith(Traits.Time), Expr.Time))
         {
             Variable[] indices = threshold.Level.Free;
-            interpreter.ForEach(indices, () => thresholds.Add(threshold with
-            {
-                Level = simplifier.Simplify(threshold.Level.Substitute(indices, Array.ConvertAll(indices, index => Expr.Number(interpreter.ValueOf(index))))),
-            }));
+            interpreter.ForEach(indices, () =>
+                thresholds.Add(
+                    threshold with
+                    {
+                        Level = simplifier.Simplify(
+                            threshold.Level.Substitute(
+                                indices,
+                                Array.ConvertAll(indices, index => Expr.Number(interpreter.ValueOf(index)))
+                            )
+                        ),
+                    }
+                )
+            );
         }
         return [.. thresholds];
     }

@@ -9,18 +9,27 @@ namespace Kermack.Simulation;
 /// <summary>The polynomials of the delayed states, in a ring that forgets whatever lies further back than the longest delay.</summary>
 internal sealed class History : Past
 {
-    private const int Terms = Step.Degree + 1, StepsBetweenCuts = 48;
+    private const int Terms = Step.Degree + 1,
+        StepsBetweenCuts = 48;
     private const long MostValues = 1 << 28;
     private readonly CheckedModel model;
     private readonly Prehistory prehistory;
-    private readonly int[] states, slots;
-    private readonly double reach, startTime;
+    private readonly int[] states,
+        slots;
+    private readonly double reach,
+        startTime;
     private readonly List<double> cuts = [];
-    private double[] starts, inverseLengths, coefficients;
+    private double[] starts,
+        inverseLengths,
+        coefficients;
 
     // Segments oldest to newest - 1 are accepted. Segment `newest` serves from the frontier on: the last accepted
     // polynomial, until a step proposes its own.
-    private int oldest, newest, mask = 15, ahead, sinceCut;
+    private int oldest,
+        newest,
+        mask = 15,
+        ahead,
+        sinceCut;
     private double frontier;
 
     public History(CheckedModel model, int[] states, int[] slots, double reach)
@@ -28,7 +37,11 @@ internal sealed class History : Past
         (this.model, this.states, this.slots, this.reach) = (model, states, slots, reach);
         prehistory = new Prehistory(model);
         frontier = startTime = model.StartTime;
-        (starts, inverseLengths, coefficients) = (new double[mask + 1], new double[mask + 1], new double[(mask + 1) * Terms * states.Length]);
+        (starts, inverseLengths, coefficients) = (
+            new double[mask + 1],
+            new double[mask + 1],
+            new double[(mask + 1) * Terms * states.Length]
+        );
         starts[0] = startTime;
         for (int slot = 0; slot < states.Length; slot++)
             coefficients[slot] = model.StartValues[states[slot]];
@@ -42,14 +55,26 @@ internal sealed class History : Past
         if (time < startTime)
             return prehistory.At(state, time);
         int at = Find(time, now, ref cursor);
-        return at < 0 ? double.NaN : Step.Horner(coefficients, at * Terms * states.Length + slots[state], states.Length, (time - starts[at]) * inverseLengths[at]);
+        return at < 0
+            ? double.NaN
+            : Step.Horner(
+                coefficients,
+                at * Terms * states.Length + slots[state],
+                states.Length,
+                (time - starts[at]) * inverseLengths[at]
+            );
     }
 
     public override void Read(int firstState, Span<double> values, double time, double now, ref int cursor)
     {
         if (time >= startTime && Find(time, now, ref cursor) is var at and >= 0)
         {
-            Step.Horner(coefficients.AsSpan(at * Terms * states.Length + slots[firstState]), states.Length, (time - starts[at]) * inverseLengths[at], values);
+            Step.Horner(
+                coefficients.AsSpan(at * Terms * states.Length + slots[firstState]),
+                states.Length,
+                (time - starts[at]) * inverseLengths[at],
+                values
+            );
             return;
         }
         for (int i = 0; i < values.Length; i++)
@@ -136,7 +161,8 @@ internal sealed class History : Past
 
     private int Search(double time, int near)
     {
-        int low = oldest, high = newest - 1;
+        int low = oldest,
+            high = newest - 1;
         if (near >= low && near + 2 <= high && time >= starts[near & mask] && time < starts[(near + 2) & mask])
             return near + 1;
         while (low < high)
@@ -149,10 +175,17 @@ internal sealed class History : Past
 
     private void Grow()
     {
-        int capacity = 2 * (mask + 1), width = Terms * states.Length;
+        int capacity = 2 * (mask + 1),
+            width = Terms * states.Length;
         if ((long)capacity * width > MostValues)
-            throw new ComputationException($"at t = {Phrases.Number(frontier)} the past of '{model.NameOf(states[0])}' and the other delayed states needs more than the limit of 2 GB");
-        (double[] newStarts, double[] newInverses, double[] newCoefficients) = (new double[capacity], new double[capacity], new double[capacity * width]);
+            throw new ComputationException(
+                $"at t = {Phrases.Number(frontier)} the past of '{model.NameOf(states[0])}' and the other delayed states needs more than the limit of 2 GB"
+            );
+        (double[] newStarts, double[] newInverses, double[] newCoefficients) = (
+            new double[capacity],
+            new double[capacity],
+            new double[capacity * width]
+        );
         for (int k = oldest; k < newest; k++)
         {
             (int from, int to) = (k & mask, k & (capacity - 1));

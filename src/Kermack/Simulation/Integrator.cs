@@ -23,9 +23,17 @@ internal sealed class Integrator
     private readonly MovingDelays? moving;
     private readonly Action<string>? warn;
     private readonly long reviewInterval;
-    private double length, lastStart, lastLength, reviewedAt, lastProgress, stiffTriedAt = double.NaN;
+    private double length,
+        lastStart,
+        lastLength,
+        reviewedAt,
+        lastProgress,
+        stiffTriedAt = double.NaN;
     private int idleSwitches;
-    private bool warnedOfUnderflow, warnedOfIntegral, warnedOfSlide, started;
+    private bool warnedOfUnderflow,
+        warnedOfIntegral,
+        warnedOfSlide,
+        started;
 
     public Integrator(FlowProgram program, double end, Tolerances tolerances, Action<string>? warn = null)
     {
@@ -41,7 +49,9 @@ internal sealed class Integrator
         breakpoints = new Breakpoints(program, end, reach);
         foreach (double time in breakpoints.BeforeStart)
             Flow.History!.Cut(time);
-        moving = program.Delays.MovingTimes is { } kernel ? new MovingDelays(kernel, Flow.History!, breakpoints.Passed, size) : null;
+        moving = program.Delays.MovingTimes is { } kernel
+            ? new MovingDelays(kernel, Flow.History!, breakpoints.Passed, size)
+            : null;
         reviewInterval = (long)Math.Clamp(1e9 / (6 * program.Rates.Work + 30.0 * size + 1), 5000, 1e6);
     }
 
@@ -77,11 +87,17 @@ internal sealed class Integrator
         if (!started)
             Start();
         (double error, double stop, bool wasFree) = TakeStep();
-        double time = step.Time + step.Length, factor = stepper.Factor(error);
+        double time = step.Time + step.Length,
+            factor = stepper.Factor(error);
         length = wasFree ? step.Length * factor : Math.Max(length, step.Length * factor);
         (lastStart, lastLength) = (step.Time, step.Length);
         floors.AfterAccept(step);
-        stepper.Accept(step, end - time, wasFree, willBeRead: nextRead < time || Flow.History is not null || Flow.Switches is not null);
+        stepper.Accept(
+            step,
+            end - time,
+            wasFree,
+            willBeRead: nextRead < time || Flow.History is not null || Flow.Switches is not null
+        );
 
         (double Before, double After)? change = Flow.Switches?.Locate(step, Flow);
         if (change is { } bracket)
@@ -108,7 +124,10 @@ internal sealed class Integrator
 
         // A hundredth of the time in which the fastest state would change by its own size.
         for (int i = 0; i < step.Size; i++)
-            length = step.Start[i] == 0 ? Math.Min(length, 1e-4 * (end - step.Time)) : Math.Min(length, 0.01 * Math.Abs(step.Start[i] / step.StartSlope[i]));
+            length =
+                step.Start[i] == 0
+                    ? Math.Min(length, 1e-4 * (end - step.Time))
+                    : Math.Min(length, 0.01 * Math.Abs(step.Start[i] / step.StartSlope[i]));
         length = Math.Max(length, 1e3 * Shortest);
     }
 
@@ -117,10 +136,13 @@ internal sealed class Integrator
     private (double Error, double Stop, bool WasFree) TakeStep()
     {
         double aim = double.PositiveInfinity;
-        bool rejected = false, isCrossing = false;
+        bool rejected = false,
+            isCrossing = false;
         for (int aims = 0; ;)
         {
-            double next = breakpoints.Next, stop = next < end - breakpoints.Slack(end) ? next : end, room = stop - step.Time;
+            double next = breakpoints.Next,
+                stop = next < end - breakpoints.Slack(end) ? next : end,
+                room = stop - step.Time;
             Flow.Latest = Math.Max(Flow.Earliest, next - breakpoints.Slack(stop));
             double wanted = Math.Min(Efficient(length), aim);
             bool wasFree = wanted < room / 1.02 && wanted < aim;
@@ -131,7 +153,13 @@ internal sealed class Integrator
                 Flow.Propose(step);
 
             (double Theta, int Order)? crossing = double.IsFinite(error) ? moving?.FirstCrossing(step) : null;
-            if (crossing is { Theta: var theta } && aims < MostAims && theta * step.Length > 4 * Shortest && !isCrossing && (error > 1 || theta is >= Edge and <= 1 - Edge))
+            if (
+                crossing is { Theta: var theta }
+                && aims < MostAims
+                && theta * step.Length > 4 * Shortest
+                && !isCrossing
+                && (error > 1 || theta is >= Edge and <= 1 - Edge)
+            )
             {
                 // Stop just short of the echo, and cross it in a step so short that the jump does no harm.
                 (isCrossing, aims) = (theta < Edge, aims + 1);
@@ -156,7 +184,9 @@ internal sealed class Integrator
 
     // A step a little longer than the shortest delay needs several passes, so it is better cut to that delay.
     private double Efficient(double wanted) =>
-        program.Delays.Lags is [var lag, ..] && wanted > lag && wanted < 2.5 * lag && !stepper.IsStiff ? lag : Math.Max(wanted, Shortest);
+        program.Delays.Lags is [var lag, ..] && wanted > lag && wanted < 2.5 * lag && !stepper.IsStiff
+            ? lag
+            : Math.Max(wanted, Shortest);
 
     private void Rescue()
     {
@@ -213,7 +243,9 @@ internal sealed class Integrator
         if (Flow.Switches.IsSliding && program.CopiesSwitches && !warnedOfSlide)
         {
             warnedOfSlide = true;
-            warn?.Invoke($"from t = {Phrases.Number(step.Time)} the solution slides along a switch, with a mix of its two sides. A column or a delayed rate that has the same condition sees only one side, and is wrong there");
+            warn?.Invoke(
+                $"from t = {Phrases.Number(step.Time)} the solution slides along a switch, with a mix of its two sides. A column or a delayed rate that has the same condition sees only one side, and is wrong there"
+            );
         }
         for (int i = 0; i < step.Size; i++)
         {
@@ -263,11 +295,14 @@ internal sealed class Integrator
         if (Flow.Rates.IntegralShortfall > scale.Relative && !warnedOfIntegral)
         {
             warnedOfIntegral = true;
-            warn?.Invoke($"near t = {Phrases.Number(step.Time)} an integral reached a relative accuracy of only {Phrases.Number(Flow.Rates.IntegralShortfall, 2)}");
+            warn?.Invoke(
+                $"near t = {Phrases.Number(step.Time)} an integral reached a relative accuracy of only {Phrases.Number(Flow.Rates.IntegralShortfall, 2)}"
+            );
         }
         if (Steps % reviewInterval >= 16 || Steps < reviewInterval)
             return;
-        double progress = step.Time - reviewedAt, stepsLeft = (end - step.Time) / progress * reviewInterval;
+        double progress = step.Time - reviewedAt,
+            stepsLeft = (end - step.Time) / progress * reviewInterval;
         if (stepsLeft > MostStepsLeft && progress < 1.5 * lastProgress)
             throw Failure.Crawl(stepsLeft);
         (reviewedAt, lastProgress) = (step.Time, progress);
@@ -279,10 +314,17 @@ internal sealed class Integrator
         double[] state = step.Start;
         for (int i = 0; i < step.Size; i++)
         {
-            if (state[i] == 0 || Math.Abs(state[i]) >= ErrorFloors.Underflow || !floors.IsEstablished(i) || state[i] * Math.Sign(step.StartSlope[i]) > 0)
+            if (
+                state[i] == 0
+                || Math.Abs(state[i]) >= ErrorFloors.Underflow
+                || !floors.IsEstablished(i)
+                || state[i] * Math.Sign(step.StartSlope[i]) > 0
+            )
                 continue;
             if (!warnedOfUnderflow)
-                warn?.Invoke($"'{program.Model.NameOf(i)}' fell below {Phrases.Number(ErrorFloors.Underflow)} near t = {Phrases.Number(step.Time, 4)}, and is taken as 0 from there");
+                warn?.Invoke(
+                    $"'{program.Model.NameOf(i)}' fell below {Phrases.Number(ErrorFloors.Underflow)} near t = {Phrases.Number(step.Time, 4)}, and is taken as 0 from there"
+                );
             (state[i], any, warnedOfUnderflow) = (0, true, true);
             floors.Zeroed(i);
         }

@@ -23,13 +23,20 @@ internal sealed class JacobianProgram
         this.size = size;
         Expr stepLength = Expr.Read(Op.Input, new Symbol("h", [], size), Array.Empty<Expr>());
         bool withSums = size <= LargestWithSums;
-        Formula[] tangents = rates.Map(Calculus.Tangent(node => node.Op switch
-        {
-            Op.State => Expr.Read(Op.Input, node.Symbol, node.Args),
-            Op.Past => Expr.Read(Op.Input, node.Symbol, node.Subscripts) * Function.Exp.Of(-Expr.Power(Expr.Number(5) * node.Lag() / stepLength, Expr.Number(2))),
-            Op.Sum when !withSums && node.Variable.Range.Count > 16 => Expr.Zero,
-            _ => null,
-        }).Apply);
+        Formula[] tangents = rates.Map(
+            Calculus
+                .Tangent(node =>
+                    node.Op switch
+                    {
+                        Op.State => Expr.Read(Op.Input, node.Symbol, node.Args),
+                        Op.Past => Expr.Read(Op.Input, node.Symbol, node.Subscripts)
+                            * Function.Exp.Of(-Expr.Power(Expr.Number(5) * node.Lag() / stepLength, Expr.Number(2))),
+                        Op.Sum when !withSums && node.Variable.Range.Count > 16 => Expr.Zero,
+                        _ => null,
+                    }
+                )
+                .Apply
+        );
         Kernel = Kernel.Compile(tangents);
         if (withSums && tangents.Have(Traits.Sum))
             groups.AddRange(Enumerable.Range(0, size).Select(column => new List<int> { column }));
@@ -87,7 +94,8 @@ internal sealed class JacobianProgram
             foreach (int column in columnsOfRow[row].Distinct())
                 rows[column].Add(row);
         }
-        int[] groupOf = new int[size], barredFor = new int[size + 1];
+        int[] groupOf = new int[size],
+            barredFor = new int[size + 1];
         for (int column = 0; column < size; column++)
         {
             foreach (int earlier in rows[column].SelectMany(row => columnsOfRow[row]).Where(other => other < column))

@@ -8,14 +8,17 @@ internal sealed class ModelFlow : Flow
 {
     private readonly FlowProgram program;
     private readonly double[] inputs;
-    private Frame? jacobianFrame, roundingFrame;
+    private Frame? jacobianFrame,
+        roundingFrame;
     private double[] change = [];
 
     public ModelFlow(FlowProgram program, double reach, double relativeTolerance)
     {
         this.program = program;
         IntegralTolerance = Math.Max(1e-13, 0.2 * relativeTolerance);
-        History = !program.Delays.ReadsPast ? null : new History(program.Model, program.Delays.States, program.Slots, reach) { Reader = this };
+        History = !program.Delays.ReadsPast
+            ? null
+            : new History(program.Model, program.Delays.States, program.Slots, reach) { Reader = this };
         Rates = new Frame(program.Rates, History, IntegralTolerance);
         inputs = new double[program.Switches.FirstMode + program.Switches.Count];
         Switches = program.Switches.Count == 0 ? null : new Switches(program.Switches, Rates, inputs, History, IntegralTolerance);
@@ -35,7 +38,10 @@ internal sealed class ModelFlow : Flow
     /// <summary>Slopes are evaluated no later than this, just before the next breakpoint.</summary>
     public double Latest { get; set; } = double.PositiveInfinity;
 
-    public double Inside(double time) => time < Earliest ? Earliest : time > Latest ? Latest : time;
+    public double Inside(double time) =>
+        time < Earliest ? Earliest
+        : time > Latest ? Latest
+        : time;
 
     public override void Evaluate(double time, double[] state, double[] slope)
     {

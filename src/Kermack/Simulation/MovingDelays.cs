@@ -7,7 +7,10 @@ namespace Kermack.Simulation;
 internal sealed class MovingDelays(Kernel kernel, Past past, List<Breakpoint> passed, int size)
 {
     private readonly Frame frame = new(kernel, past, 1e-9);
-    private readonly double[] state = new double[size], times = new double[kernel.OutputCount], before = new double[kernel.OutputCount], after = new double[kernel.OutputCount];
+    private readonly double[] state = new double[size],
+        times = new double[kernel.OutputCount],
+        before = new double[kernel.OutputCount],
+        after = new double[kernel.OutputCount];
 
     /// <summary>The share of the step at which the first such read happens, with the order of the echo; null if none does.</summary>
     public (double Theta, int Order)? FirstCrossing(Step step)
@@ -17,11 +20,13 @@ internal sealed class MovingDelays(Kernel kernel, Past past, List<Breakpoint> pa
         (double Theta, int Order)? first = null;
         for (int site = 0; site < times.Length; site++)
         {
-            int from = CountUpTo(before[site]), to = CountUpTo(after[site]);
+            int from = CountUpTo(before[site]),
+                to = CountUpTo(after[site]);
             if (from == to || double.IsNaN(before[site] + after[site]))
                 continue;
             Breakpoint crossed = passed[to > from ? from : from - 1];
-            double low = 0, high = first?.Theta ?? 1;
+            double low = 0,
+                high = first?.Theta ?? 1;
             bool IsBeyond(double theta) => (TimesAt(step, theta, times)[site] >= crossed.Time) == (to > from);
             if (!IsBeyond(high))
                 continue;
@@ -41,7 +46,8 @@ internal sealed class MovingDelays(Kernel kernel, Past past, List<Breakpoint> pa
 
     private int CountUpTo(double time)
     {
-        int low = 0, high = passed.Count;
+        int low = 0,
+            high = passed.Count;
         while (low < high)
             (low, high) = passed[(low + high) / 2].Time <= time ? ((low + high) / 2 + 1, high) : (low, (low + high) / 2);
         return low;

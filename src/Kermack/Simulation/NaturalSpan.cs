@@ -5,12 +5,15 @@ namespace Kermack.Simulation;
 /// <summary>Chooses an end time for a model that gives none, from rough trial runs over longer and longer spans.</summary>
 internal static class NaturalSpan
 {
-    private const int Samples = 64, MostSteps = 20_000;
+    private const int Samples = 64,
+        MostSteps = 20_000;
 
     /// <summary>The first round span by which the states have settled, swung several times or grown a millionfold.</summary>
     public static double End(FlowProgram program)
     {
-        double start = program.Model.StartTime, span = 1, good = 0;
+        double start = program.Model.StartTime,
+            span = 1,
+            good = 0;
         foreach (double lag in (double[])[.. program.Delays.Lags, .. program.Delays.KernelEdges.Where(edge => edge < 100)])
             span = Math.Max(span, OutputTimes.Round(10 * lag));
         for (double first = span; span <= 1e5 * first; span = OutputTimes.Round(2.5 * span))
@@ -29,7 +32,8 @@ internal static class NaturalSpan
     // Null if the run fails or takes too long.
     private static bool? IsEnough(FlowProgram program, double span)
     {
-        int size = program.Model.StateCount, watched = Math.Min(size, 2000);
+        int size = program.Model.StateCount,
+            watched = Math.Min(size, 2000);
         var integrator = new Integrator(program, program.Model.StartTime + span, new Tolerances(1e-5, 0));
         Matrix values = new(watched, Samples + 1);
         double[] state = new double[size];
@@ -51,12 +55,16 @@ internal static class NaturalSpan
         {
             return null;
         }
-        bool settled = true, moves = false;
+        bool settled = true,
+            moves = false;
         for (int i = 0; i < watched; i++)
         {
-            double[] row = values.Row(i).ToArray(), late = row[(3 * Samples / 4)..];
+            double[] row = values.Row(i).ToArray(),
+                late = row[(3 * Samples / 4)..];
             double range = row.Max() - row.Min();
-            int turns = Enumerable.Range(1, Samples - 1).Count(k => (row[k] - row[k - 1]) * (row[k + 1] - row[k]) < -1e-6 * range * range);
+            int turns = Enumerable
+                .Range(1, Samples - 1)
+                .Count(k => (row[k] - row[k - 1]) * (row[k + 1] - row[k]) < -1e-6 * range * range);
             if (turns >= 8 || (Math.Abs(row[^1]) > 1e6 * Vectors.MaxAbs(program.Model.StartValues) && row[0] != 0))
                 return true;
             bool steady = late.Max() - late.Min() <= 0.02 * range;

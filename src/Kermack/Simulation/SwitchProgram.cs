@@ -13,7 +13,8 @@ internal sealed class SwitchProgram
     private readonly List<Formula> levels = [];
     private readonly Dictionary<Threshold, Formula> sites = [];
     private readonly List<bool> atWholeNumbers = [];
-    private readonly Lazy<Kernel> levelKernel, rateKernel;
+    private readonly Lazy<Kernel> levelKernel,
+        rateKernel;
 
     /// <summary>
     /// Inputs are laid out as a direction for each state, one spare value, and then the modes. The switches in
@@ -49,14 +50,20 @@ internal sealed class SwitchProgram
     private static Expr? ChangeAlongSolution(Expr node)
     {
         if (node.Op != Op.Past)
-            return node.Op == Op.Time ? Expr.One : node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args) : null;
+            return node.Op == Op.Time ? Expr.One
+                : node.Op == Op.State ? Expr.Read(Op.Input, node.Symbol, node.Args)
+                : null;
         Expr nudge = Expr.Number(1e-5) * node.Lag() + Expr.Number(1e-200);
         Expr Shifted(Expr by) => node.With([.. node.Subscripts, node.When + by]);
-        return (Shifted(nudge) - Shifted(-nudge)) / (Expr.Number(2) * nudge) * Calculus.Tangent(ChangeAlongSolution).Apply(node.When);
+        return (Shifted(nudge) - Shifted(-nudge))
+            / (Expr.Number(2) * nudge)
+            * Calculus.Tangent(ChangeAlongSolution).Apply(node.When);
     }
 
     private static bool IsLocatable(Threshold? threshold) =>
-        threshold is { IsSwitch: true } && threshold.Level.Has(Traits.Solution) && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex)
+        threshold is { IsSwitch: true }
+        && threshold.Level.Has(Traits.Solution)
+        && Array.TrueForAll(threshold.Level.Free, free => free.IsIndex)
         && Symbol.SizeOf(Variable.ShapeOf(threshold.Level.Free)) <= 4 * Limits.SimulatedStates;
 
     private Expr Lock(Expr node, Rewriter rewriter)
@@ -67,12 +74,16 @@ internal sealed class SwitchProgram
             return rewriter.Descend(node);
 
         // A corner or a jump within the level is watched as well: abs(x - 1) < 0.01 changes sign twice around it.
-        foreach (Threshold? inner in threshold.Level.Nodes(part => part.Has(Traits.Solution)).Select(Threshold.Of).Where(IsLocatable))
+        foreach (
+            Threshold? inner in threshold.Level.Nodes(part => part.Has(Traits.Solution)).Select(Threshold.Of).Where(IsLocatable)
+        )
             ModeOf(inner!);
         if (threshold.AtWholeNumbers)
             return ModeOf(threshold);
         Threshold mirrored = threshold with { Level = node.Args[1] - node.Args[0] };
-        return sites.ContainsKey(mirrored) ? Expr.Binary(node.Op, Expr.Zero, ModeOf(mirrored)) : Expr.Binary(node.Op, ModeOf(threshold), Expr.Zero);
+        return sites.ContainsKey(mirrored)
+            ? Expr.Binary(node.Op, Expr.Zero, ModeOf(mirrored))
+            : Expr.Binary(node.Op, ModeOf(threshold), Expr.Zero);
     }
 
     private Expr ModeOf(Threshold threshold)

@@ -6,10 +6,19 @@ namespace Kermack.Simulation;
 /// <summary>Keeps the modes of the switches that depend on the states, locates their changes, and starts and ends slides along them.</summary>
 internal sealed class Switches
 {
-    private const int Samples = 4, CrossingsBeforeMeeting = 12;
+    private const int Samples = 4,
+        CrossingsBeforeMeeting = 12;
     private readonly SwitchProgram program;
-    private readonly Frame rates, levelFrame, levelRateFrame;
-    private readonly double[] inputs, levels, levelRates, bias, state, slope, saved;
+    private readonly Frame rates,
+        levelFrame,
+        levelRateFrame;
+    private readonly double[] inputs,
+        levels,
+        levelRates,
+        bias,
+        state,
+        slope,
+        saved;
     private readonly double[][] sampled;
     private readonly Slides slides;
 
@@ -19,8 +28,16 @@ internal sealed class Switches
     public Switches(SwitchProgram program, Frame rates, double[] inputs, Past? past, double integralTolerance)
     {
         (this.program, this.rates, this.inputs) = (program, rates, inputs);
-        (levelFrame, levelRateFrame) = (new Frame(program.Levels, past, integralTolerance), new Frame(program.LevelRates, past, integralTolerance));
-        (levels, levelRates, bias, saved) = (new double[program.Count], new double[program.Count], new double[program.Count], new double[program.Count]);
+        (levelFrame, levelRateFrame) = (
+            new Frame(program.Levels, past, integralTolerance),
+            new Frame(program.LevelRates, past, integralTolerance)
+        );
+        (levels, levelRates, bias, saved) = (
+            new double[program.Count],
+            new double[program.Count],
+            new double[program.Count],
+            new double[program.Count]
+        );
         slides = new Slides(program, rates, levelRateFrame, inputs);
         (state, slope) = (new double[Size], new double[Size]);
         sampled = [.. Enumerable.Range(0, Samples + 1).Select(_ => new double[program.Count])];
@@ -65,7 +82,8 @@ internal sealed class Switches
     /// <summary>The shares of the step just before and just after the first change of mode, or null.</summary>
     public (double Before, double After)? Locate(Step step, ModelFlow flow)
     {
-        double before = 0, after = double.NaN;
+        double before = 0,
+            after = double.NaN;
         for (int k = 0; k <= Samples && double.IsNaN(after); k++)
         {
             if (HasChanged(step, (double)k / Samples, flow) && k > 0)
@@ -74,9 +92,17 @@ internal sealed class Switches
             for (int site = 0; k >= 2 && site < levels.Length; site++)
             {
                 // A level may dip across its switch between samples; the parabola through three of them shows where.
-                double a = sampled[k - 2][site], b = sampled[k - 1][site], c = sampled[k][site], vertex = (a - c) / (2 * (a - 2 * b + c));
+                double a = sampled[k - 2][site],
+                    b = sampled[k - 1][site],
+                    c = sampled[k][site],
+                    vertex = (a - c) / (2 * (a - 2 * b + c));
                 double theta = (k - 1 + vertex) / Samples;
-                if (Math.Abs(vertex) < 1 && !(theta > after) && Leaves(site, b + 1.5 * (c - a) * vertex / 4) && HasChanged(step, theta, flow))
+                if (
+                    Math.Abs(vertex) < 1
+                    && !(theta > after)
+                    && Leaves(site, b + 1.5 * (c - a) * vertex / 4)
+                    && HasChanged(step, theta, flow)
+                )
                     (before, after) = (Math.Floor(theta * Samples) / Samples, theta);
             }
         }
@@ -84,7 +110,9 @@ internal sealed class Switches
             return null;
         double finest = Math.Max(Vectors.Epsilon, 2 * Vectors.Epsilon * Math.Abs(step.Time) / step.Length);
         while (after - before > finest)
-            (before, after) = HasChanged(step, (before + after) / 2, flow) ? (before, (before + after) / 2) : ((before + after) / 2, after);
+            (before, after) = HasChanged(step, (before + after) / 2, flow)
+                ? (before, (before + after) / 2)
+                : ((before + after) / 2, after);
         return (before, after);
     }
 
@@ -92,7 +120,8 @@ internal sealed class Switches
     public void Change(double time, double[] y, int idleChanges)
     {
         levelFrame.Run(time, y, [], levels);
-        double[] now = sampled[0], old = sampled[1];
+        double[] now = sampled[0],
+            old = sampled[1];
         Array.Copy(levels, now, now.Length);
         Modes.CopyTo(old);
         if (idleChanges == 0)
@@ -119,13 +148,21 @@ internal sealed class Switches
         }
     }
 
-    private double SideOf(int site, double level) => program.IsAtWholeNumbers(site) ? Math.Floor(level) : level > 0 ? 1 : level < 0 ? -1 : level;
+    private double SideOf(int site, double level) =>
+        program.IsAtWholeNumbers(site) ? Math.Floor(level)
+        : level > 0 ? 1
+        : level < 0 ? -1
+        : level;
 
     // A level that rests exactly on its switch keeps the side from which it came.
     private bool Leaves(int site, double level)
     {
         double side = SideOf(site, level - bias[site]);
-        if (double.IsNaN(side) || side == Modes[site] || (side == 0 && !program.IsAtWholeNumbers(site) && !double.IsNaN(Modes[site])))
+        if (
+            double.IsNaN(side)
+            || side == Modes[site]
+            || (side == 0 && !program.IsAtWholeNumbers(site) && !double.IsNaN(Modes[site]))
+        )
             return false;
         return !slides.Includes(site);
     }
@@ -160,14 +197,18 @@ internal sealed class Switches
     // The level may have drifted to the wrong side by a rounding error, which must not count as a new crossing.
     private void ForgiveDrift(int site, double level)
     {
-        double mode = Modes[site], boundary = !program.IsAtWholeNumbers(site) ? 0 : level < mode ? mode : mode + 1 - 1e-12 * (1 + Math.Abs(mode));
+        double mode = Modes[site],
+            boundary = !program.IsAtWholeNumbers(site) ? 0
+            : level < mode ? mode
+            : mode + 1 - 1e-12 * (1 + Math.Abs(mode));
         bias[site] = SideOf(site, level) == mode ? 0 : level - boundary;
     }
 
     // Goes on if the new side leads away, slides if both sides lead back, and otherwise returns to the old side.
     private void Cross(double time, double[] y, int site, int direction, double[] now)
     {
-        double entered = Modes[site], left = program.IsAtWholeNumbers(site) ? entered - direction : -entered;
+        double entered = Modes[site],
+            left = program.IsAtWholeNumbers(site) ? entered - direction : -entered;
 
         // With a single switch, a plain crossing needs no surface and allocates nothing.
         if (now.Length == 1 && !(LevelRate(time, y, site) * direction < 0))
@@ -198,7 +239,12 @@ internal sealed class Switches
         for (int other = 0; other < now.Length && !program.IsAtWholeNumbers(site); other++)
         {
             double ratio = first[other] / first[site];
-            if (other != site && !program.IsAtWholeNumbers(other) && Math.Abs(now[other]) < 1e-10 * Math.Abs(first[other]) && Math.Abs(second[other] / second[site] / ratio - 1) < 1e-8)
+            if (
+                other != site
+                && !program.IsAtWholeNumbers(other)
+                && Math.Abs(now[other]) < 1e-10 * Math.Abs(first[other])
+                && Math.Abs(second[other] / second[site] / ratio - 1) < 1e-8
+            )
                 twins.Add(new Twin(other, Math.Sign(ratio)));
         }
         return [.. twins];

@@ -59,7 +59,11 @@ internal static class Calculus
 
     // At a tie the one-sided derivative is the extreme of the two changes, which suits states that cannot fall below 0.
     private static Expr OfExtreme(Op op, Expr a, Expr b, Expr da, Expr db) =>
-        If(Binary(Op.Equal, a, b), Binary(op, da, db), op == Op.Min ? If(Binary(Op.Less, a, b), da, db) : If(Binary(Op.Less, a, b), db, da));
+        If(
+            Binary(Op.Equal, a, b),
+            Binary(op, da, db),
+            op == Op.Min ? If(Binary(Op.Less, a, b), da, db) : If(Binary(Op.Less, a, b), db, da)
+        );
 
     // Likewise a condition that is tied, as I > 0 is at I = 0, is decided by the direction.
     private static Expr JustBeyond(Expr condition, Rewriter d)
@@ -69,7 +73,9 @@ internal static class Calculus
         if (condition.Op is not (Op.Less or Op.LessOrEqual or Op.Equal))
             return condition;
         Expr[] changes = Array.ConvertAll(condition.Args, d.Apply);
-        return changes[0].IsZero && changes[1].IsZero ? condition : If(Binary(Op.Equal, condition.Args[0], condition.Args[1]), condition.With(changes), condition);
+        return changes[0].IsZero && changes[1].IsZero
+            ? condition
+            : If(Binary(Op.Equal, condition.Args[0], condition.Args[1]), condition.With(changes), condition);
     }
 
     private static Expr EndTerm(Expr integral, Expr end, Rewriter d) =>

@@ -112,7 +112,8 @@ internal sealed partial class Expr : IEquatable<Expr>
     {
         if (other is null || hash != other.hash)
             return false;
-        Expr a = Oldest(), b = other.Oldest();
+        Expr a = Oldest(),
+            b = other.Oldest();
         if (ReferenceEquals(a, b))
             return true;
         if (Op != other.Op || !Value.Equals(other.Value) || !Equals(head, other.head) || Args.Length != other.Args.Length)
@@ -141,18 +142,19 @@ internal sealed partial class Expr : IEquatable<Expr>
         return oldest;
     }
 
-    private static Traits OwnTraits(Op op) => op switch
-    {
-        Op.Time => Traits.Time,
-        Op.State => Traits.State,
-        Op.Past => Traits.Past,
-        Op.Input or Op.Scratch => Traits.Input,
-        Op.Definition or Op.At => Traits.Definition,
-        Op.Sum => Traits.Sum,
-        Op.Integral => Traits.Integral,
-        Op.New => Traits.New,
-        _ => Traits.None,
-    };
+    private static Traits OwnTraits(Op op) =>
+        op switch
+        {
+            Op.Time => Traits.Time,
+            Op.State => Traits.State,
+            Op.Past => Traits.Past,
+            Op.Input or Op.Scratch => Traits.Input,
+            Op.Definition or Op.At => Traits.Definition,
+            Op.Sum => Traits.Sum,
+            Op.Integral => Traits.Integral,
+            Op.New => Traits.New,
+            _ => Traits.None,
+        };
 
     private static Variable[] Union(Variable[] a, Variable[] b)
     {

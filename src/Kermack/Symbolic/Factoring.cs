@@ -8,13 +8,18 @@ namespace Kermack.Symbolic;
 /// </summary>
 internal static class Factoring
 {
-    public static Rewriter Create() => new((node, rewriter) =>
-    {
-        if (!node.Has(Traits.Sum | Traits.Integral))
-            return node;
-        Expr inner = rewriter.Descend(node);
-        return !inner.IsBinder || !node.IsBinder ? inner : inner.Op == Op.Sum ? OfSum(inner) : OfIntegral(OverLag(inner));
-    });
+    public static Rewriter Create() =>
+        new(
+            (node, rewriter) =>
+            {
+                if (!node.Has(Traits.Sum | Traits.Integral))
+                    return node;
+                Expr inner = rewriter.Descend(node);
+                return !inner.IsBinder || !node.IsBinder ? inner
+                    : inner.Op == Op.Sum ? OfSum(inner)
+                    : OfIntegral(OverLag(inner));
+            }
+        );
 
     private static Expr OfSum(Expr sum)
     {
@@ -58,10 +63,15 @@ internal static class Factoring
             return integral;
 
         Expr body = integral.Body.Substitute(s, rising ? Of(s) - shift : shift - Of(s));
-        body = Rewriter.Rewrite(body, (node, rewriter) => !node.Uses(s) ? node : rewriter.Descend(node) is var inner && inner.Op == Op.Add ? inner.Cancelled() : inner);
-        (Expr low, Expr high) = rising ? (shift + integral.Low, shift + integral.High) : (shift - integral.High, shift - integral.Low);
+        body = Rewriter.Rewrite(body, (node, rewriter) => !node.Uses(s) ? node
+            : rewriter.Descend(node) is var inner && inner.Op == Op.Add ? inner.Cancelled()
+            : inner);
+        (Expr low, Expr high) = rising
+            ? (shift + integral.Low, shift + integral.High)
+            : (shift - integral.High, shift - integral.Low);
         return Bind(Op.Integral, s, AsEnd(low), AsEnd(high), body, integral.Place);
     }
 
-    private static Expr AsEnd(Expr end) => end.Summands().Find(term => term.Op == Op.Number && double.IsInfinity(term.Value)) ?? end.Cancelled();
+    private static Expr AsEnd(Expr end) =>
+        end.Summands().Find(term => term.Op == Op.Number && double.IsInfinity(term.Value)) ?? end.Cancelled();
 }

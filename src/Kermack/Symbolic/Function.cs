@@ -8,7 +8,8 @@ internal sealed class Function
 {
     private readonly Func<Expr, Expr> slope;
 
-    private Function(string name, Func<double, double> apply, Func<Expr, Expr> slope) => (Name, Apply, this.slope) = (name, apply, slope);
+    private Function(string name, Func<double, double> apply, Func<Expr, Expr> slope) =>
+        (Name, Apply, this.slope) = (name, apply, slope);
 
     public static Function Exp { get; } = new("exp", Math.Exp, x => Exp!.Of(x));
 
@@ -42,7 +43,8 @@ internal sealed class Function
 
     public static Function LogGamma { get; } = new("lgamma", LogOfGamma, x => Digamma!.Of(x));
 
-    public static IReadOnlyList<Function> Named { get; } = [Exp, Log, Sqrt, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs, Floor, Erf, LogGamma];
+    public static IReadOnlyList<Function> Named { get; } =
+    [Exp, Log, Sqrt, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Abs, Floor, Erf, LogGamma];
 
     private static Function Digamma { get; } = new("digamma", SlopeOfLogGamma, _ => Number(double.NaN));
 

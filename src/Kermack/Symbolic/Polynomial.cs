@@ -55,7 +55,8 @@ internal sealed class Polynomial
 
     public static Polynomial operator +(Polynomial a, Polynomial b) => Collect(a.Budget, [.. a.Terms, .. b.Terms]);
 
-    public static Polynomial operator -(Polynomial a) => new(a.Budget, Array.ConvertAll(a.Terms, term => term with { Coefficient = -term.Coefficient }));
+    public static Polynomial operator -(Polynomial a) =>
+        new(a.Budget, Array.ConvertAll(a.Terms, term => term with { Coefficient = -term.Coefficient }));
 
     public static Polynomial operator -(Polynomial a, Polynomial b) => a + -b;
 
@@ -71,9 +72,11 @@ internal sealed class Polynomial
         return Collect(a.Budget, products);
     }
 
-    public static Polynomial Constant(AlgebraBudget budget, BigInteger value) => new(budget, value.IsZero ? [] : [new Term("", value)]);
+    public static Polynomial Constant(AlgebraBudget budget, BigInteger value) =>
+        new(budget, value.IsZero ? [] : [new Term("", value)]);
 
-    public static Polynomial Variable(AlgebraBudget budget, int variable, int power = 1) => new(budget, [new Term(PowerOf(variable, power), 1)]);
+    public static Polynomial Variable(AlgebraBudget budget, int variable, int power = 1) =>
+        new(budget, [new Term(PowerOf(variable, power), 1)]);
 
     public int DegreeIn(int variable)
     {
@@ -84,15 +87,27 @@ internal sealed class Polynomial
     }
 
     /// <summary>The factor of variable^power. With power 0 this sets the variable to zero.</summary>
-    public Polynomial Coefficient(int variable, int power) => new(
-        Budget,
-        Array.ConvertAll(Array.FindAll(Terms, term => term.DegreeIn(variable) == power), term => term with { Exponents = Combine(term.Exponents, PowerOf(variable, power), -1)! }));
+    public Polynomial Coefficient(int variable, int power) =>
+        new(
+            Budget,
+            Array.ConvertAll(Array.FindAll(Terms, term => term.DegreeIn(variable) == power), term =>
+                term with
+                {
+                    Exponents = Combine(term.Exponents, PowerOf(variable, power), -1)!,
+                }
+            )
+        );
 
     public Polynomial Leading(int variable) => Coefficient(variable, DegreeIn(variable));
 
-    public Polynomial Derivative(int variable) => new(
-        Budget,
-        Array.ConvertAll(Array.FindAll(Terms, term => term.DegreeIn(variable) > 0), term => new Term(Combine(term.Exponents, PowerOf(variable, 1), -1)!, term.Coefficient * term.DegreeIn(variable))));
+    public Polynomial Derivative(int variable) =>
+        new(
+            Budget,
+            Array.ConvertAll(Array.FindAll(Terms, term => term.DegreeIn(variable) > 0), term => new Term(
+                Combine(term.Exponents, PowerOf(variable, 1), -1)!,
+                term.Coefficient * term.DegreeIn(variable)
+            ))
+        );
 
     /// <summary>The quotient, or null if the division leaves a remainder.</summary>
     public Polynomial? DividedBy(Polynomial divisor)
@@ -100,7 +115,11 @@ internal sealed class Polynomial
         List<Term> quotient = [];
         for (Polynomial rest = this; !rest.IsZero; rest -= new Polynomial(Budget, [quotient[^1]]) * divisor)
         {
-            BigInteger coefficient = BigInteger.DivRem(rest.Terms[0].Coefficient, divisor.Terms[0].Coefficient, out BigInteger remainder);
+            BigInteger coefficient = BigInteger.DivRem(
+                rest.Terms[0].Coefficient,
+                divisor.Terms[0].Coefficient,
+                out BigInteger remainder
+            );
             if (!remainder.IsZero || Combine(rest.Terms[0].Exponents, divisor.Terms[0].Exponents, -1) is not { } exponents)
                 return null;
             quotient.Add(new Term(exponents, coefficient));

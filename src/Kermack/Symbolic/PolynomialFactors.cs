@@ -15,7 +15,8 @@ internal static class PolynomialFactors
         if (a.IsSameAs(b))
             return Positive(a);
 
-        int main = -1, lowest = int.MaxValue;
+        int main = -1,
+            lowest = int.MaxValue;
         foreach (int variable in (List<int>)[.. a.Variables, .. b.Variables])
         {
             int degree = Math.Min(a.DegreeIn(variable), b.DegreeIn(variable));
@@ -51,7 +52,9 @@ internal static class PolynomialFactors
             if (!part.IsConstant && !part.IsSameAs(p))
                 return [.. Of(part), .. Of(p.DividedBy(part)!)];
         }
-        Polynomial? repeated = variables.TrueForAll(variable => p.DegreeIn(variable) > 1) ? Gcd(p, p.Derivative(variables[0])) : null;
+        Polynomial? repeated = variables.TrueForAll(variable => p.DegreeIn(variable) > 1)
+            ? Gcd(p, p.Derivative(variables[0]))
+            : null;
         return repeated is { IsConstant: false } ? [.. Of(repeated), .. Of(p.DividedBy(repeated)!)] : [p];
     }
 

@@ -9,7 +9,18 @@ internal sealed class Printer
     private const int Longest = 4000;
     private readonly StringBuilder text = new();
 
-    private enum Level { Or, And, Not, Comparison, Sum, Product, Sign, Power, Atom }
+    private enum Level
+    {
+        Or,
+        And,
+        Not,
+        Comparison,
+        Sum,
+        Product,
+        Sign,
+        Power,
+        Atom,
+    }
 
     public static string Print(Expr expr)
     {
@@ -18,18 +29,19 @@ internal sealed class Printer
         return printer.text.Length > Longest ? printer.text.ToString(0, Longest) + "..." : printer.text.ToString();
     }
 
-    private static Level LevelOf(Expr expr) => expr.Op switch
-    {
-        Op.Or => Level.Or,
-        Op.And => Level.And,
-        Op.Not => Level.Not,
-        Op.Less or Op.LessOrEqual or Op.Equal => Level.Comparison,
-        Op.Add => Level.Sum,
-        Op.Multiply or Op.Divide or Op.Negate => Level.Product,
-        Op.Number when expr.Value < 0 => Level.Product,
-        Op.Power => Level.Power,
-        _ => Level.Atom,
-    };
+    private static Level LevelOf(Expr expr) =>
+        expr.Op switch
+        {
+            Op.Or => Level.Or,
+            Op.And => Level.And,
+            Op.Not => Level.Not,
+            Op.Less or Op.LessOrEqual or Op.Equal => Level.Comparison,
+            Op.Add => Level.Sum,
+            Op.Multiply or Op.Divide or Op.Negate => Level.Product,
+            Op.Number when expr.Value < 0 => Level.Product,
+            Op.Power => Level.Power,
+            _ => Level.Atom,
+        };
 
     private void Write(Expr expr, Level needed)
     {
@@ -46,27 +58,72 @@ internal sealed class Printer
         Expr[] a = expr.Args;
         switch (expr.Op)
         {
-            case Op.Number: text.Append(expr.Digits ?? Phrases.Exact(expr.Value).Replace("Infinity", "inf")); break;
-            case Op.Time: text.Append('t'); break;
-            case Op.Variable: text.Append(expr.Variable.Name); break;
-            case Op.Add: WriteSum(a); break;
-            case Op.Negate: text.Append('-'); Write(a[0], Level.Product); break;
-            case Op.Multiply: WriteProduct(a); break;
-            case Op.Divide: Infix(a, "/", Level.Product, Level.Sign); break;
-            case Op.Power: Infix(a, "^", Level.Atom, Level.Power); break;
-            case Op.Less: Infix(a, " < ", Level.Sum, Level.Sum); break;
-            case Op.LessOrEqual: Infix(a, " <= ", Level.Sum, Level.Sum); break;
-            case Op.Equal: Infix(a, " == ", Level.Sum, Level.Sum); break;
-            case Op.And: Infix(a, " and ", Level.And, Level.And); break;
-            case Op.Or: Infix(a, " or ", Level.Or, Level.Or); break;
-            case Op.Not: text.Append("not "); Write(a[0], Level.Not); break;
-            case Op.Call: List(expr.Function.Name + "(", a, ")"); break;
-            case Op.Min or Op.Max or Op.If or Op.New: List(expr.Op.ToString().ToLowerInvariant() + "(", a, ")"); break;
-            case Op.Alias: List(expr.Symbol.Name + "(", a[1..], ")"); break;
-            case Op.Pick: List("[", a[1..], "]"); break;
-            case Op.At: Write(a[0], Level.Atom); List("(", a[1..], ")"); break;
-            case Op.Sum or Op.Integral: WriteBinder(expr); break;
-            default: WriteRead(expr); break;
+            case Op.Number:
+                text.Append(expr.Digits ?? Phrases.Exact(expr.Value).Replace("Infinity", "inf"));
+                break;
+            case Op.Time:
+                text.Append('t');
+                break;
+            case Op.Variable:
+                text.Append(expr.Variable.Name);
+                break;
+            case Op.Add:
+                WriteSum(a);
+                break;
+            case Op.Negate:
+                text.Append('-');
+                Write(a[0], Level.Product);
+                break;
+            case Op.Multiply:
+                WriteProduct(a);
+                break;
+            case Op.Divide:
+                Infix(a, "/", Level.Product, Level.Sign);
+                break;
+            case Op.Power:
+                Infix(a, "^", Level.Atom, Level.Power);
+                break;
+            case Op.Less:
+                Infix(a, " < ", Level.Sum, Level.Sum);
+                break;
+            case Op.LessOrEqual:
+                Infix(a, " <= ", Level.Sum, Level.Sum);
+                break;
+            case Op.Equal:
+                Infix(a, " == ", Level.Sum, Level.Sum);
+                break;
+            case Op.And:
+                Infix(a, " and ", Level.And, Level.And);
+                break;
+            case Op.Or:
+                Infix(a, " or ", Level.Or, Level.Or);
+                break;
+            case Op.Not:
+                text.Append("not ");
+                Write(a[0], Level.Not);
+                break;
+            case Op.Call:
+                List(expr.Function.Name + "(", a, ")");
+                break;
+            case Op.Min or Op.Max or Op.If or Op.New:
+                List(expr.Op.ToString().ToLowerInvariant() + "(", a, ")");
+                break;
+            case Op.Alias:
+                List(expr.Symbol.Name + "(", a[1..], ")");
+                break;
+            case Op.Pick:
+                List("[", a[1..], "]");
+                break;
+            case Op.At:
+                Write(a[0], Level.Atom);
+                List("(", a[1..], ")");
+                break;
+            case Op.Sum or Op.Integral:
+                WriteBinder(expr);
+                break;
+            default:
+                WriteRead(expr);
+                break;
         }
     }
 

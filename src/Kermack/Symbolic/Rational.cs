@@ -14,7 +14,9 @@ internal sealed class Rational
         Polynomial common = PolynomialFactors.Gcd(numerator, denominator);
         common = denominator.Terms[0].Coefficient.Sign < 0 ? -common : common;
         bool reduced = common.IsConstant && common.Terms[0].Coefficient.IsOne;
-        (Numerator, Denominator) = reduced ? (numerator, denominator) : (numerator.DividedBy(common)!, denominator.DividedBy(common)!);
+        (Numerator, Denominator) = reduced
+            ? (numerator, denominator)
+            : (numerator.DividedBy(common)!, denominator.DividedBy(common)!);
     }
 
     public Polynomial Numerator { get; }
@@ -33,7 +35,10 @@ internal sealed class Rational
 
     public static Rational operator -(Rational a, Rational b) => a + -b;
 
-    public static Rational operator *(Rational a, Rational b) => a.IsZero ? a : b.IsZero ? b : new(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
+    public static Rational operator *(Rational a, Rational b) =>
+        a.IsZero ? a
+        : b.IsZero ? b
+        : new(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
 
     public static Rational operator /(Rational a, Rational b) => new(a.Numerator * b.Denominator, a.Denominator * b.Numerator);
 
@@ -43,23 +48,37 @@ internal sealed class Rational
         if (!double.IsFinite(value))
             throw new AlgebraTooHardException();
         // Numerators and denominators of the convergents of the continued fraction.
-        double p = 1, q = 0, lastP = 0, lastQ = 1;
+        double p = 1,
+            q = 0,
+            lastP = 0,
+            lastQ = 1;
         for (double rest = Math.Abs(value); digits is null && q < 1e7 && p < 1e15; rest = 1 / (rest - Math.Floor(rest)))
         {
             (p, q, lastP, lastQ) = (Math.Floor(rest) * p + lastP, Math.Floor(rest) * q + lastQ, p, q);
             if (q < 1e7 && Math.Abs(p / q - Math.Abs(value)) <= slack * Math.Abs(value))
-                return new(Polynomial.Constant(budget, Math.Sign(value) * new BigInteger(p)), Polynomial.Constant(budget, new BigInteger(q)));
+                return new(
+                    Polynomial.Constant(budget, Math.Sign(value) * new BigInteger(p)),
+                    Polynomial.Constant(budget, new BigInteger(q))
+                );
         }
-        string[] parts = (digits is { Length: < 400 } && value != 0 ? digits : value.ToString("R", CultureInfo.InvariantCulture)).Split('e', 'E');
+        string[] parts = (
+            digits is { Length: < 400 } && value != 0 ? digits : value.ToString("R", CultureInfo.InvariantCulture)
+        ).Split('e', 'E');
         int point = parts[0].IndexOf('.');
-        int exponent = (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0) - (point < 0 ? 0 : parts[0].Length - point - 1);
+        int exponent =
+            (parts.Length > 1 ? int.Parse(parts[1], CultureInfo.InvariantCulture) : 0)
+            - (point < 0 ? 0 : parts[0].Length - point - 1);
         BigInteger mantissa = BigInteger.Parse(parts[0].Replace(".", ""), CultureInfo.InvariantCulture);
-        return new(Polynomial.Constant(budget, mantissa * BigInteger.Pow(10, Math.Max(0, exponent))), Polynomial.Constant(budget, BigInteger.Pow(10, Math.Max(0, -exponent))));
+        return new(
+            Polynomial.Constant(budget, mantissa * BigInteger.Pow(10, Math.Max(0, exponent))),
+            Polynomial.Constant(budget, BigInteger.Pow(10, Math.Max(0, -exponent)))
+        );
     }
 
     public Rational Power(int exponent)
     {
-        Polynomial above = Polynomial.Constant(Numerator.Budget, 1), below = above;
+        Polynomial above = Polynomial.Constant(Numerator.Budget, 1),
+            below = above;
         for (int k = 0; k < Math.Abs(exponent); k++)
             (above, below) = (above * Numerator, below * Denominator);
         return exponent < 0 ? new(below, above) : new(above, below);

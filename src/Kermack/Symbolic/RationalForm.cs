@@ -33,7 +33,8 @@ internal sealed class RationalForm(AlgebraBudget budget, Func<Expr, Expr> prepar
         (above, below) = (BigInteger.Abs(above), BigInteger.Abs(below));
 
         // 27/1000 reads better as 0.027.
-        bool isDecimal = below > 4 && above < 1_000_000_000_000 && (BigInteger.Pow(10, 12) % below).IsZero && (!above.IsOne || upper.Count == 0);
+        bool isDecimal =
+            below > 4 && above < 1_000_000_000_000 && (BigInteger.Pow(10, 12) % below).IsZero && (!above.IsOne || upper.Count == 0);
         Expr size = isDecimal
             ? Expr.Multiply([Expr.Number((double)above / (double)below), .. upper]) / Expr.Multiply(lower)
             : Expr.Multiply([Whole(above), .. upper]) / Expr.Multiply([Whole(below), .. lower]);
@@ -42,12 +43,19 @@ internal sealed class RationalForm(AlgebraBudget budget, Func<Expr, Expr> prepar
 
     public Expr ToExpr(Polynomial polynomial)
     {
-        IEnumerable<Term> ordered = polynomial.Terms.OrderBy(term => (term.Coefficient.Sign < 0 ? 2 : 0) + (term.Exponents.Length == 0 ? 0 : 1));
-        return Expr.Add(ordered.Select(term =>
-        {
-            Expr size = Expr.Multiply([Whole(BigInteger.Abs(term.Coefficient)), .. Atoms.Select((atom, variable) => Expr.Power(atom, Expr.Number(term.DegreeIn(variable))))]);
-            return term.Coefficient.Sign < 0 ? -size : size;
-        }));
+        IEnumerable<Term> ordered = polynomial.Terms.OrderBy(term =>
+            (term.Coefficient.Sign < 0 ? 2 : 0) + (term.Exponents.Length == 0 ? 0 : 1)
+        );
+        return Expr.Add(
+            ordered.Select(term =>
+            {
+                Expr size = Expr.Multiply([
+                    Whole(BigInteger.Abs(term.Coefficient)),
+                    .. Atoms.Select((atom, variable) => Expr.Power(atom, Expr.Number(term.DegreeIn(variable)))),
+                ]);
+                return term.Coefficient.Sign < 0 ? -size : size;
+            })
+        );
     }
 
     private static Expr Whole(BigInteger value) => Expr.Literal((double)value, value.ToString(CultureInfo.InvariantCulture));
@@ -55,13 +63,24 @@ internal sealed class RationalForm(AlgebraBudget budget, Func<Expr, Expr> prepar
     private (BigInteger Constant, List<Expr> Factors) Factored(Polynomial polynomial, Func<Expr, double> valueOf)
     {
         List<Expr> factors = [];
-        foreach (Polynomial factor in PolynomialFactors.Of(polynomial).OrderBy(factor => factor.Terms.Length).ThenByDescending(factor => string.Join('\uFFFF', factor.Terms.Select(term => term.Exponents)), StringComparer.Ordinal))
+        foreach (
+            Polynomial factor in PolynomialFactors
+                .Of(polynomial)
+                .OrderBy(factor => factor.Terms.Length)
+                .ThenByDescending(
+                    factor => string.Join('\uFFFF', factor.Terms.Select(term => term.Exponents)),
+                    StringComparer.Ordinal
+                )
+        )
         {
             Polynomial turned = factor.Terms.Length > 1 && valueOf(ToExpr(factor)) < 0 ? -factor : factor;
             polynomial = polynomial.DividedBy(turned)!;
             factors.Add(ToExpr(turned));
         }
-        return (polynomial.Terms[0].Coefficient, [.. factors.GroupBy(factor => factor).Select(group => Expr.Power(group.Key, Expr.Number(group.Count())))]);
+        return (
+            polynomial.Terms[0].Coefficient,
+            [.. factors.GroupBy(factor => factor).Select(group => Expr.Power(group.Key, Expr.Number(group.Count())))]
+        );
     }
 
     private Rational Convert(Expr expr)
@@ -69,13 +88,20 @@ internal sealed class RationalForm(AlgebraBudget budget, Func<Expr, Expr> prepar
         Expr[] a = expr.Args;
         switch (expr.Op)
         {
-            case Op.Number: return Rational.Of(budget, expr.Value, expr.Digits);
-            case Op.Negate: return -From(a[0]);
-            case Op.New: return From(a[0]);
-            case Op.Add: return a.Select(From).Aggregate((x, y) => x + y);
-            case Op.Multiply: return a.Select(From).Aggregate((x, y) => x * y);
-            case Op.Divide: return From(a[0]) / From(a[1]);
-            case Op.Power when a[1].Op == Op.Number && double.IsInteger(a[1].Value) && Math.Abs(a[1].Value) <= HighestPower: return From(a[0]).Power((int)a[1].Value);
+            case Op.Number:
+                return Rational.Of(budget, expr.Value, expr.Digits);
+            case Op.Negate:
+                return -From(a[0]);
+            case Op.New:
+                return From(a[0]);
+            case Op.Add:
+                return a.Select(From).Aggregate((x, y) => x + y);
+            case Op.Multiply:
+                return a.Select(From).Aggregate((x, y) => x * y);
+            case Op.Divide:
+                return From(a[0]) / From(a[1]);
+            case Op.Power when a[1].Op == Op.Number && double.IsInteger(a[1].Value) && Math.Abs(a[1].Value) <= HighestPower:
+                return From(a[0]).Power((int)a[1].Value);
         }
         Expr prepared = prepare(expr);
         if (!prepared.Equals(expr))

@@ -42,7 +42,10 @@ internal static class Terms
     /// <summary>The product of the factors that <paramref name="belongs"/> accepts, and that of the others, with the sign.</summary>
     public static (Expr Chosen, Expr Others) SplitFactors(this Expr expr, Func<Expr, bool> belongs)
     {
-        List<Expr> chosenAbove = [], chosenBelow = [], above = [], below = [];
+        List<Expr> chosenAbove = [],
+            chosenBelow = [],
+            above = [],
+            below = [];
         bool negated = false;
         int count = 0;
         Collect(expr, false);

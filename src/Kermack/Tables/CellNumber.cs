@@ -12,18 +12,25 @@ internal static class CellNumber
     public static bool IsMissing(string cell) => MissingMarks.Contains(cell.ToUpperInvariant());
 
     /// <summary>Whether it stands for a value that is missing or is no plain number, such as NA, &lt;5 or 10%.</summary>
-    public static bool IsDamaged(string cell) => (cell.Length > 0 && IsMissing(cell)) || (!IsNumber(cell) && IsNumber(cell.TrimStart('<', '>', '≤', '≥', '~').TrimEnd('%', '*')));
+    public static bool IsDamaged(string cell) =>
+        (cell.Length > 0 && IsMissing(cell))
+        || (!IsNumber(cell) && IsNumber(cell.TrimStart('<', '>', '≤', '≥', '~').TrimEnd('%', '*')));
 
     public static double? Parse(string cell, char decimalMark)
     {
         if (cell.Length is 0 or > 400)
             return null;
         Span<char> plain = stackalloc char[cell.Length];
-        int length = 0, digits = 0;
-        bool grouped = false, whole = true;
+        int length = 0,
+            digits = 0;
+        bool grouped = false,
+            whole = true;
         foreach (char typed in cell)
         {
-            char c = typed is >= '\uFF01' and <= '\uFF5E' ? (char)(typed - 0xFEE0) : typed == '−' ? '-' : typed;
+            char c =
+                typed is >= '\uFF01' and <= '\uFF5E' ? (char)(typed - 0xFEE0)
+                : typed == '−' ? '-'
+                : typed;
             bool thousands = c != decimalMark && c is '.' or ',' or ' ' or '\u00A0' or '\u202F' or '\'';
             if (thousands && (!whole || (grouped ? digits != 3 : digits is 0 or > 3 || plain[length - digits] == '0')))
                 return null;
@@ -37,7 +44,10 @@ internal static class CellNumber
             if (!thousands)
                 plain[length++] = c == decimalMark ? '.' : c;
         }
-        return (!whole || !grouped || digits == 3) && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        return
+            (!whole || !grouped || digits == 3)
+            && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? value
             : null;
     }

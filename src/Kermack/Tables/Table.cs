@@ -12,7 +12,9 @@ internal sealed record TableRow(int Number, string[] Cells)
 /// <summary>The cells of a delimited text file. Empty rows and the empty cells that end a row are left out.</summary>
 internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
 {
-    private const int Megabytes = 256, MostColumns = 20_000, MostRows = 2_000_000;
+    private const int Megabytes = 256,
+        MostColumns = 20_000,
+        MostRows = 2_000_000;
 
     public static Table Read(string path)
     {
@@ -30,13 +32,24 @@ internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
         int number = 0;
         try
         {
-            var options = new CsvDataReaderOptions { HasHeaders = false, Delimiter = delimiter, MaxBufferSize = 1 << 24, CsvStyle = CsvStyle.Lax };
+            var options = new CsvDataReaderOptions
+            {
+                HasHeaders = false,
+                Delimiter = delimiter,
+                MaxBufferSize = 1 << 24,
+                CsvStyle = CsvStyle.Lax,
+            };
             using CsvDataReader reader = CsvDataReader.Create(new StringReader(text + "\n"), options);
             while (reader.Read())
             {
                 if (++number > MostRows || reader.RowFieldCount > MostColumns)
-                    throw table.Fault($"the table is larger than the limit of {Phrases.Grouped(MostRows)} rows and {Phrases.Grouped(MostColumns)} columns");
-                string[] cells = [.. Enumerable.Range(0, reader.RowFieldCount).Select(column => Unquoted(reader.GetString(column).Trim()))];
+                    throw table.Fault(
+                        $"the table is larger than the limit of {Phrases.Grouped(MostRows)} rows and {Phrases.Grouped(MostColumns)} columns"
+                    );
+                string[] cells =
+                [
+                    .. Enumerable.Range(0, reader.RowFieldCount).Select(column => Unquoted(reader.GetString(column).Trim())),
+                ];
                 int used = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
                 if (used > 0 && !(cells[0].StartsWith('#') && !cells[0].StartsWith("#N/A", StringComparison.Ordinal) && used == 1))
                     table.Rows.Add(new TableRow(number, cells[..used]));
@@ -49,7 +62,8 @@ internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
         return table;
     }
 
-    public ModelException Fault(string message, string? suggestion = null) => new(new Diagnostic(message, suggestion) { Source = Name });
+    public ModelException Fault(string message, string? suggestion = null) =>
+        new(new Diagnostic(message, suggestion) { Source = Name });
 
     // The reader leaves the quotes on a cell that starts with a space.
     private static string Unquoted(string cell) => cell is ['"', .., '"'] ? cell[1..^1].Trim() : cell;
@@ -57,8 +71,13 @@ internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
     // A comma may be a decimal mark, so a tab or a semicolon wins whenever most lines have one.
     private static char DelimiterOf(string text)
     {
-        int lines = 0, tabs = 0, semicolons = 0;
-        bool quoted = false, tab = false, semicolon = false, digit = false;
+        int lines = 0,
+            tabs = 0,
+            semicolons = 0;
+        bool quoted = false,
+            tab = false,
+            semicolon = false,
+            digit = false;
         foreach (char c in string.Concat(text.AsSpan(0, Math.Min(text.Length, 1 << 20)), "\n"))
         {
             quoted ^= c == '"';
@@ -69,6 +88,8 @@ internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
                 (lines, tabs, semicolons) = (lines + 1, tabs + (tab ? 1 : 0), semicolons + (semicolon ? 1 : 0));
             tab = semicolon = digit = quoted = false;
         }
-        return 2 * semicolons > lines ? ';' : 2 * tabs > lines ? '\t' : ',';
+        return 2 * semicolons > lines ? ';'
+            : 2 * tabs > lines ? '\t'
+            : ',';
     }
 }

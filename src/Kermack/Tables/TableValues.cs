@@ -28,7 +28,9 @@ internal sealed class TableValues(Table table, TableOptions options)
         while (rows.Count > count && IsText(rows[0][column]) && !CellNumber.IsDamaged(rows[0][column]))
             rows.RemoveAt(0);
         if (rows.Count != count)
-            throw table.Fault($"column {column + 1} has {Phrases.Count(rows.Count, "row")} of values{RowSpan(rows)}, but {count} {(count == 1 ? "is" : "are")} needed");
+            throw table.Fault(
+                $"column {column + 1} has {Phrases.Count(rows.Count, "row")} of values{RowSpan(rows)}, but {count} {(count == 1 ? "is" : "are")} needed"
+            );
         return Numbers(rows, [column]);
     }
 
@@ -44,7 +46,13 @@ internal sealed class TableValues(Table table, TableOptions options)
         // if they rise as ages or ranks do.
         List<TableRow> body = rows.Count == rowCount + 1 && IsHeader(rows[0], width, columnCount) ? rows[1..] : rows;
         List<int> columns = [.. Enumerable.Range(0, width)];
-        foreach (Predicate<int> isLabel in new Predicate<int>[] { column => IsTextColumn(body, column), column => column == columns[0] && IsLabelColumn(body, column) })
+        foreach (
+            Predicate<int> isLabel in new Predicate<int>[]
+            {
+                column => IsTextColumn(body, column),
+                column => column == columns[0] && IsLabelColumn(body, column),
+            }
+        )
         {
             while (columns.Count > columnCount && columns.FindIndex(isLabel) is var at and >= 0)
                 columns.RemoveAt(at);
@@ -54,26 +62,37 @@ internal sealed class TableValues(Table table, TableOptions options)
             int numeric = Enumerable.Range(0, width).Count(column => !IsTextColumn(data, column));
             throw table.Fault(
                 $"the table has {Phrases.Count(rows.Count, "row")}{RowSpan(rows)} and {Phrases.Count(numeric, "column")} of numbers, but {rowCount} by {columnCount} are needed",
-                rows.Count == columnCount && numeric == rowCount ? "Rows belong to the first index. Swap the indices to read the table the other way round." : null);
+                rows.Count == columnCount && numeric == rowCount
+                    ? "Rows belong to the first index. Swap the indices to read the table the other way round."
+                    : null
+            );
         }
         return Numbers(body, [.. columns]);
     }
 
     // For a row that holds numbers, but may be a header all the same.
-    private static bool IsHeader(TableRow row, int width, int columnCount) => IsTextRow(row, width - columnCount)
-        || (Rise(row.Cells.Skip(Math.Max(0, row.Cells.Length - columnCount)))
-            && (width == columnCount ? columnCount >= ShortestBareHeader : !CellNumber.IsNumber(row[0]) || row.Cells.Length < width));
+    private static bool IsHeader(TableRow row, int width, int columnCount) =>
+        IsTextRow(row, width - columnCount)
+        || (
+            Rise(row.Cells.Skip(Math.Max(0, row.Cells.Length - columnCount)))
+            && (width == columnCount ? columnCount >= ShortestBareHeader : !CellNumber.IsNumber(row[0]) || row.Cells.Length < width)
+        );
 
     private static string RowSpan(List<TableRow> rows) => rows.Count == 0 ? "" : $" ({rows[0].Number} to {rows[^1].Number})";
 
     private static bool IsText(string cell) => !CellNumber.IsNumber(cell) && !CellNumber.IsMissing(cell);
 
-    private static bool IsTextRow(TableRow row, int labels) => row.Cells.Skip(Math.Max(0, labels)).Any(IsText) && 2 * row.Cells.Count(IsText) >= row.Cells.Length;
+    private static bool IsTextRow(TableRow row, int labels) =>
+        row.Cells.Skip(Math.Max(0, labels)).Any(IsText) && 2 * row.Cells.Count(IsText) >= row.Cells.Length;
 
-    private static bool IsTextColumn(List<TableRow> rows, int column) => !rows.Exists(row => CellNumber.IsNumber(row[column])) && !rows.TrueForAll(row => row[column].Length > 0 && CellNumber.IsMissing(row[column]));
+    private static bool IsTextColumn(List<TableRow> rows, int column) =>
+        !rows.Exists(row => CellNumber.IsNumber(row[column]))
+        && !rows.TrueForAll(row => row[column].Length > 0 && CellNumber.IsMissing(row[column]));
 
     private static bool IsLabelColumn(List<TableRow> rows, int column) =>
-        rows.Exists(row => IsText(row[column])) || rows.TrueForAll(row => row[column].Length == 0) || Rise(rows.Select(row => row[column]));
+        rows.Exists(row => IsText(row[column]))
+        || rows.TrueForAll(row => row[column].Length == 0)
+        || Rise(rows.Select(row => row[column]));
 
     private static bool Rise(IEnumerable<string> cells)
     {
@@ -82,7 +101,11 @@ internal sealed class TableValues(Table table, TableOptions options)
         foreach (string cell in cells)
         {
             // The last class is often open, as in 80+.
-            if ((CellNumber.Parse(cell.TrimEnd('+'), '.') ?? CellNumber.Parse(cell, ',')) is not { } value || !double.IsInteger(value) || value <= last)
+            if (
+                (CellNumber.Parse(cell.TrimEnd('+'), '.') ?? CellNumber.Parse(cell, ',')) is not { } value
+                || !double.IsInteger(value)
+                || value <= last
+            )
                 return false;
             (last, count) = (value, count + 1);
         }
@@ -95,11 +118,13 @@ internal sealed class TableValues(Table table, TableOptions options)
     private List<TableRow> DataRows()
     {
         List<TableRow> rows = table.Rows.FindAll(row => !IsTotal(row));
-        int first = rows.FindIndex(row => row.Cells.Any(CellNumber.IsNumber)), last = rows.FindLastIndex(row => row.Cells.Any(CellNumber.IsNumber));
+        int first = rows.FindIndex(row => row.Cells.Any(CellNumber.IsNumber)),
+            last = rows.FindLastIndex(row => row.Cells.Any(CellNumber.IsNumber));
         if (first < 0)
             throw table.Fault("the table holds no numbers", "Separate cells with commas, semicolons or tabs.");
         int width = rows[first].Cells.Length;
-        bool IsDamaged(TableRow row) => row.Cells.Length == width && row.Cells.Skip(Math.Min(1, width - 1)).All(CellNumber.IsDamaged);
+        bool IsDamaged(TableRow row) =>
+            row.Cells.Length == width && row.Cells.Skip(Math.Min(1, width - 1)).All(CellNumber.IsDamaged);
         while (first > 0 && IsDamaged(rows[first - 1]))
             first--;
         while (last + 1 < rows.Count && IsDamaged(rows[last + 1]))
@@ -109,9 +134,21 @@ internal sealed class TableValues(Table table, TableOptions options)
 
     private TableRow HeaderRow() =>
         table.Rows.Take(50).FirstOrDefault(row => Array.Exists(row.Cells, IsChosenHeader))
-        ?? throw table.Fault($"there is no column '{options.ColumnName}'", Spelling.Suggest(options.ColumnName!, Headers()) ?? (Headers().Any() ? $"The headers are {Phrases.List(Headers(), 12)}." : "The table has no headers; give the column's number."));
+        ?? throw table.Fault(
+            $"there is no column '{options.ColumnName}'",
+            Spelling.Suggest(options.ColumnName!, Headers())
+                ?? (
+                    Headers().Any()
+                        ? $"The headers are {Phrases.List(Headers(), 12)}."
+                        : "The table has no headers; give the column's number."
+                )
+        );
 
-    private IEnumerable<string> Headers() => table.Rows.TakeWhile(row => !row.Cells.Any(CellNumber.IsNumber)).SelectMany(row => row.Cells).Where(cell => cell.Length > 0);
+    private IEnumerable<string> Headers() =>
+        table
+            .Rows.TakeWhile(row => !row.Cells.Any(CellNumber.IsNumber))
+            .SelectMany(row => row.Cells)
+            .Where(cell => cell.Length > 0);
 
     private bool IsChosenHeader(string cell) => cell.Equals(options.ColumnName!.Trim(), StringComparison.OrdinalIgnoreCase);
 
@@ -119,23 +156,47 @@ internal sealed class TableValues(Table table, TableOptions options)
     {
         int width = data.Max(row => row.Cells.Length);
         if (options.ColumnNumber is { } number)
-            return number <= width ? number - 1 : throw table.Fault($"there is no column {number}: the table has {Phrases.Count(width, "column")}");
+            return number <= width
+                ? number - 1
+                : throw table.Fault($"there is no column {number}: the table has {Phrases.Count(width, "column")}");
         if (options.ColumnName is not null)
         {
             string[] headers = HeaderRow().Cells;
-            int first = Array.FindIndex(headers, IsChosenHeader), last = Array.FindLastIndex(headers, IsChosenHeader);
+            int first = Array.FindIndex(headers, IsChosenHeader),
+                last = Array.FindLastIndex(headers, IsChosenHeader);
             if (first != last)
-                throw table.Fault($"columns {first + 1} and {last + 1} are both headed '{options.ColumnName}'", "Give the column's number.");
+                throw table.Fault(
+                    $"columns {first + 1} and {last + 1} are both headed '{options.ColumnName}'",
+                    "Give the column's number."
+                );
             // R writes no header above the row names; but a decimal comma in a file of commas also adds a cell.
             int unheaded = width - headers.Length;
-            if (unheaded > 0 && !(unheaded == 1 && data.TrueForAll(row => row.Cells.Length == width) && IsLabelColumn(data, 0) && headers.Length > 1))
-                throw table.Fault($"row {data.Find(row => row.Cells.Length == width)!.Number} has more cells than the header", "Give every column a header, and quote numbers that hold the delimiter.");
+            if (
+                unheaded > 0
+                && !(
+                    unheaded == 1
+                    && data.TrueForAll(row => row.Cells.Length == width)
+                    && IsLabelColumn(data, 0)
+                    && headers.Length > 1
+                )
+            )
+                throw table.Fault(
+                    $"row {data.Find(row => row.Cells.Length == width)!.Number} has more cells than the header",
+                    "Give every column a header, and quote numbers that hold the delimiter."
+                );
             return first + Math.Max(0, unheaded);
         }
 
         // Labels come first. If any column before the last could hold the values, the user must say which does.
-        int numeric = Enumerable.Range(0, width - 1).Count(column => !data.Exists(row => IsText(row[column])) && !IsTextColumn(data, column));
-        return numeric == 0 ? width - 1 : throw table.Fault($"the table has {width} columns, and it is not clear which holds the values", "Choose one with column = \"header\" or column = 2.");
+        int numeric = Enumerable
+            .Range(0, width - 1)
+            .Count(column => !data.Exists(row => IsText(row[column])) && !IsTextColumn(data, column));
+        return numeric == 0
+            ? width - 1
+            : throw table.Fault(
+                $"the table has {width} columns, and it is not clear which holds the values",
+                "Choose one with column = \"header\" or column = 2."
+            );
     }
 
     private double[] Numbers(List<TableRow> rows, int[] columns)
@@ -153,9 +214,12 @@ internal sealed class TableValues(Table table, TableOptions options)
             return withPoint;
         TableRow row = rows[differing / columnCount];
         string cell = row[columns[differing % columnCount]];
-        return table.Delimiter != ';' && !cell.Contains(',') ? withPoint : throw table.Fault(
-            $"row {row.Number}, column {columns[differing % columnCount] + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
-            "Add decimal = \".\" or decimal = \",\" to file(...).");
+        return table.Delimiter != ';' && !cell.Contains(',')
+            ? withPoint
+            : throw table.Fault(
+                $"row {row.Number}, column {columns[differing % columnCount] + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
+                "Add decimal = \".\" or decimal = \",\" to file(...)."
+            );
 
         double[]? Convert(char mark, out ModelException? fault)
         {
@@ -179,8 +243,11 @@ internal sealed class TableValues(Table table, TableOptions options)
     {
         int columnCount = columns.Length;
         string CellAt(int k) => rows[k / columnCount][columns[k % columnCount]];
-        int worst = Enumerable.Range(failed, rows.Count * columnCount - failed).FirstOrDefault(k => !CellNumber.IsNumber(CellAt(k)), failed);
-        string cell = CellAt(worst), where = $"row {rows[worst / columnCount].Number}, column {columns[worst % columnCount] + 1}";
+        int worst = Enumerable
+            .Range(failed, rows.Count * columnCount - failed)
+            .FirstOrDefault(k => !CellNumber.IsNumber(CellAt(k)), failed);
+        string cell = CellAt(worst),
+            where = $"row {rows[worst / columnCount].Number}, column {columns[worst % columnCount] + 1}";
         return CellNumber.IsMissing(cell) ? table.Fault($"{where}: the value is missing", "Write 0 if 0 is meant.")
             : CellNumber.IsNumber(cell) ? table.Fault($"{where}: '{cell}' has another decimal mark than the rest")
             : table.Fault($"{where}: '{(cell.Length > 40 ? cell[..40] + "..." : cell)}' is not a number");

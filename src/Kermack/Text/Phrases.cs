@@ -5,14 +5,16 @@ namespace Kermack.Text;
 /// <summary>Numbers and lists as messages print them, in every locale alike.</summary>
 internal static class Phrases
 {
-    public static string Number(double value, int digits = 6) => Tidy((value + 0.0).ToString("G" + digits, CultureInfo.InvariantCulture));
+    public static string Number(double value, int digits = 6) =>
+        Tidy((value + 0.0).ToString("G" + digits, CultureInfo.InvariantCulture));
 
     /// <summary>The shortest text that reads back as the same double.</summary>
     public static string Exact(double value) => Tidy((value + 0.0).ToString(CultureInfo.InvariantCulture));
 
     public static string Whole(long value) => value.ToString(CultureInfo.InvariantCulture);
 
-    public static string Grouped(double value) => value < 1e15 ? value.ToString("N0", CultureInfo.InvariantCulture) : Number(value, 3);
+    public static string Grouped(double value) =>
+        value < 1e15 ? value.ToString("N0", CultureInfo.InvariantCulture) : Number(value, 3);
 
     public static string Count(long count, string noun) => $"{Grouped(count)} {noun}{(count == 1 ? "" : "s")}";
 
@@ -24,5 +26,6 @@ internal static class Phrases
         return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all.Take(all.Count - 1))} and {all[^1]}";
     }
 
-    private static string Tidy(string number) => number.Replace("E+0", "e").Replace("E+", "e").Replace("E-0", "e-").Replace('E', 'e');
+    private static string Tidy(string number) =>
+        number.Replace("E+0", "e").Replace("E+", "e").Replace("E-0", "e-").Replace('E', 'e');
 }

@@ -10,7 +10,14 @@ internal static class Spelling
         if (typed.Length > LongestCompared)
             return null;
         string? best = null;
-        int bestDistance = typed.Length switch { 1 => 0, <= 4 => 1, <= 8 => 2, _ => 3 } + 1;
+        int bestDistance =
+            typed.Length switch
+            {
+                1 => 0,
+                <= 4 => 1,
+                <= 8 => 2,
+                _ => 3,
+            } + 1;
         foreach (string candidate in known)
         {
             if (candidate == typed || Math.Abs(candidate.Length - typed.Length) >= bestDistance)
@@ -30,9 +37,10 @@ internal static class Spelling
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                d[i, j] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                d[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(Math.Min(d[i - 1, j], d[i, j - 1]) + 1, d[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                     d[i, j] = Math.Min(d[i, j], d[i - 2, j - 2] + 1);
             }

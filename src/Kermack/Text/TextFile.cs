@@ -31,7 +31,13 @@ internal static class TextFile
         string text = encoding.GetString(bytes);
         if (text.Contains('\0'))
             throw Fault(name, "this is not a text file", "Save it as plain text in UTF-8.");
-        return new SourceText(name, text.TrimEnd('\u001A'), unicode is not null ? null : encoding.CodePage == 932 ? "Shift-JIS" : "Windows-1252");
+        return new SourceText(
+            name,
+            text.TrimEnd('\u001A'),
+            unicode is not null ? null
+                : encoding.CodePage == 932 ? "Shift-JIS"
+                : "Windows-1252"
+        );
     }
 
     // The length of a pipe or a device is unknown, so the limit is applied while reading.
@@ -53,13 +59,18 @@ internal static class TextFile
     {
         switch (bytes)
         {
-            case [0xFF, 0xFE, 0, 0, ..]: return Encoding.UTF32;
-            case [0xFF, 0xFE, ..]: return Encoding.Unicode;
-            case [0xFE, 0xFF, ..]: return Encoding.BigEndianUnicode;
-            case [0xEF, 0xBB, 0xBF, ..]: return Encoding.UTF8;
+            case [0xFF, 0xFE, 0, 0, ..]:
+                return Encoding.UTF32;
+            case [0xFF, 0xFE, ..]:
+                return Encoding.Unicode;
+            case [0xFE, 0xFF, ..]:
+                return Encoding.BigEndianUnicode;
+            case [0xEF, 0xBB, 0xBF, ..]:
+                return Encoding.UTF8;
         }
         // Without a mark, UTF-16 shows in the zero half of each ASCII character.
-        int even = 0, odd = 0;
+        int even = 0,
+            odd = 0;
         for (int i = 0; i + 1 < bytes.Length && i < 4096; i += 2)
         {
             even += bytes[i] == 0 ? 1 : 0;
@@ -79,7 +90,9 @@ internal static class TextFile
     // time, whereas Japanese has them in runs or starts them with bytes that Windows-1252 hardly uses.
     private static bool LooksJapanese(ReadOnlySpan<byte> bytes)
     {
-        int japanese = 0, western = 0, lastPairEnd = -1;
+        int japanese = 0,
+            western = 0,
+            lastPairEnd = -1;
         for (int i = 0; i < bytes.Length; i++)
         {
             byte lead = bytes[i];
@@ -92,7 +105,8 @@ internal static class TextFile
             }
             if (lead is 0x80 or 0xA0 or > 0xFC || i + 1 == bytes.Length || bytes[i + 1] is < 0x40 or 0x7F or > 0xFC)
                 return false;
-            bool telling = lead is <= 0x83 or (>= 0x87 and <= 0x90) or 0x9D || (lead < 0xA0 && (bytes[i + 1] >= 0x80 || lastPairEnd == i));
+            bool telling =
+                lead is <= 0x83 or (>= 0x87 and <= 0x90) or 0x9D || (lead < 0xA0 && (bytes[i + 1] >= 0x80 || lastPairEnd == i));
             japanese += telling ? 2 : 0;
             western += telling ? 0 : 1;
             lastPairEnd = ++i + 1;
@@ -106,7 +120,10 @@ internal static class TextFile
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
         return Directory.Exists(folder)
-            ? Spelling.Suggest(Path.GetFileName(path), Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(2000).Select(file => Path.GetFileName(file)))
+            ? Spelling.Suggest(
+                Path.GetFileName(path),
+                Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(2000).Select(file => Path.GetFileName(file))
+            )
             : null;
     }
 

@@ -18,15 +18,23 @@ public class EquilibriumTests
     [InlineData("*exp(I)/exp(I + 1e-300)", false)]
     public void ABackwardBifurcationHasTwoEndemicStates(string disguise, bool complete)
     {
-        AnalysisResult result = Analyze($"S' = 0.1 - 0.9*S*I{disguise} - 0.1*S; I' = 0.9*S*I - 0.2*I - 0.8*I/(1 + 50*I); init S = 0.7, I = 0.1; infected I");
-        Assert.Equal([Stability.Stable, Stability.Unstable, Stability.Stable], result.Equilibria.Select(equilibrium => equilibrium.Stability));
+        AnalysisResult result = Analyze(
+            $"S' = 0.1 - 0.9*S*I{disguise} - 0.1*S; I' = 0.9*S*I - 0.2*I - 0.8*I/(1 + 50*I); init S = 0.7, I = 0.1; infected I"
+        );
+        Assert.Equal(
+            [Stability.Stable, Stability.Unstable, Stability.Stable],
+            result.Equilibria.Select(equilibrium => equilibrium.Stability)
+        );
         Near((2.6 - Math.Sqrt(6.4)) / 18, result.Equilibria[1].State["I"], 1e-12);
         Assert.Equal(complete, result.EquilibriaAreComplete);
     }
 
     [Fact]
     public void EquilibriaThatRoundingWouldMergeAreBothFound() =>
-        Assert.Equal([0, 0.999999999, 1.000000001], Analyze("x' = -x*((x - 1)^2 - 1e-18); init x = 0.5").Equilibria.Select(equilibrium => equilibrium.State["x"]));
+        Assert.Equal(
+            [0, 0.999999999, 1.000000001],
+            Analyze("x' = -x*((x - 1)^2 - 1e-18); init x = 0.5").Equilibria.Select(equilibrium => equilibrium.State["x"])
+        );
 
     [Theory]
     [InlineData("x' = -x*(x - 1)^2; init x = 0.5")]
@@ -60,8 +68,10 @@ public class EquilibriumTests
         int most = 0;
         for (int trial = 0; trial < 60; trial++)
         {
-            string text = string.Concat(templates[trial % 4].Select(c => c == '#' ? Rate() : $"{c}")) + "; init x = 1, y = 1, z = 1";
-            AnalysisResult exact = Analyze(text.Replace("@", "")), searched = Analyze(text.Replace("@", "*(1 + 1e-300*tanh(x))"));
+            string text =
+                string.Concat(templates[trial % 4].Select(c => c == '#' ? Rate() : $"{c}")) + "; init x = 1, y = 1, z = 1";
+            AnalysisResult exact = Analyze(text.Replace("@", "")),
+                searched = Analyze(text.Replace("@", "*(1 + 1e-300*tanh(x))"));
             Assert.True(exact.EquilibriaAreComplete && !searched.EquilibriaAreComplete, text);
             Assert.True(exact.Equilibria.Count == searched.Equilibria.Count, text);
             foreach ((Equilibrium expected, Equilibrium found) in exact.Equilibria.Zip(searched.Equilibria))
@@ -73,12 +83,19 @@ public class EquilibriumTests
 
     [Fact]
     public void SeparateGroupsCombineTheirEquilibria() =>
-        Assert.Equal(32, Analyze("index i in 1..5; S[i]' = 1 - S[i] - 3*S[i]*tanh(I[i]); I[i]' = 3*S[i]*tanh(I[i]) - I[i]; init S = 1, I = 1; infected I").Equilibria.Count);
+        Assert.Equal(
+            32,
+            Analyze(
+                "index i in 1..5; S[i]' = 1 - S[i] - 3*S[i]*tanh(I[i]); I[i]' = 3*S[i]*tanh(I[i]) - I[i]; init S = 1, I = 1; infected I"
+            ).Equilibria.Count
+        );
 
     [Fact]
     public void UnitsDoNotMatter()
     {
-        Equilibrium endemic = Analyze("T' = 1e10 - 0.01*T - 1e-19*T*V*exp(-V/1e40); I' = 1e-19*T*V - I; V' = 1e9*I - 10*V; init T = 1e12, I = 0, V = 1e-3; infected I, V").Equilibria[1];
+        Equilibrium endemic = Analyze(
+            "T' = 1e10 - 0.01*T - 1e-19*T*V*exp(-V/1e40); I' = 1e-19*T*V - I; V' = 1e9*I - 10*V; init T = 1e12, I = 0, V = 1e-3; infected I, V"
+        ).Equilibria[1];
         Near(9e17, endemic.State["V"], 1e-12);
         Assert.Equal(Stability.Stable, endemic.Stability);
     }
@@ -107,7 +124,9 @@ public class EquilibriumTests
     [Fact]
     public void MigrationConservesTheWholePopulation()
     {
-        AnalysisResult result = Analyze("index i, j in 1..20; param m[i, j] = 0.1/(1 + abs(i - j)) + 0.01*i; x[i]' = sum(j, m[j, i]*x[j] - m[i, j]*x[i]); init x[i] = i");
+        AnalysisResult result = Analyze(
+            "index i, j in 1..20; param m[i, j] = 0.1/(1 + abs(i - j)) + 0.01*i; x[i]' = sum(j, m[j, i]*x[j] - m[i, j]*x[i]); init x[i] = i"
+        );
         Near(210, result.ConservedTotals["sum(x)"], 1e-14);
         Near(210, Assert.Single(result.Equilibria).State.Values.Sum(), 1e-12);
         Assert.Equal(19, result.Equilibria[0].Roots.Count);
@@ -129,9 +148,15 @@ public class EquilibriumTests
     [InlineData("S' = -S*A - S*B; A' = S*A - 0.1*A; B' = S*B - 0.2*B")]
     [InlineData("S' = 1 - S - 2*S*A - 2*S*B; A' = 2*S*A - A; B' = 2*S*B - B")]
     public void OfAContinuumOnlyTheDiseaseFreeStateOfR0IsListed(string equations) =>
-        Assert.Equal([1, 0, 0], Assert.Single(Analyze($"{equations}; init S = 0.5, A = 0.25, B = 0.25; infected A, B").Equilibria).State.Values);
+        Assert.Equal(
+            [1, 0, 0],
+            Assert.Single(Analyze($"{equations}; init S = 0.5, A = 0.25, B = 0.25; infected A, B").Equilibria).State.Values
+        );
 
     [Fact]
     public void AModelPastTheLimitIsRefusedAtOnce() =>
-        Assert.Contains("limit", Assert.Throws<ModelException>(() => Analyze("index i in 1..5000; x[i]' = -x[i]; init x = 1")).Message);
+        Assert.Contains(
+            "limit",
+            Assert.Throws<ModelException>(() => Analyze("index i in 1..5000; x[i]' = -x[i]; init x = 1")).Message
+        );
 }

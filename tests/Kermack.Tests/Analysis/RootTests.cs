@@ -18,7 +18,10 @@ public class RootTests
 
         // Branch k of W(-tau) has an imaginary part between 2 k pi and (2 k + 1) pi, and the branches fall in real part.
         Complex[] upper = [.. interior.Roots.Where(root => root.Imaginary > 0 && root.Real > interior.RootsCompleteAbove)];
-        Assert.Equal(Enumerable.Range(tau < 1 / Math.E ? 1 : 0, upper.Length), upper.Select(root => (int)(root.Imaginary * tau / Math.Tau)));
+        Assert.Equal(
+            Enumerable.Range(tau < 1 / Math.E ? 1 : 0, upper.Length),
+            upper.Select(root => (int)(root.Imaginary * tau / Math.Tau))
+        );
         Assert.True(interior.Roots[0].Real > interior.RootsCompleteAbove && interior.Roots[0].Imaginary >= 0);
     }
 
@@ -31,8 +34,12 @@ public class RootTests
     [Fact]
     public void ASlowRootBesideAFastOneIsNotTakenForZero()
     {
-        Equilibrium withFastStage = Analyze("S' = 1e-5*(1 - S) - 0.3*S*W; I' = 0.3*S*W - 0.1*I; W' = 1e6*(I(t - 1) - W); init S = 1, I = 1, W = 0").Equilibria[1];
-        Equilibrium without = Analyze("S' = 1e-5*(1 - S) - 0.3*S*I(t - 1); I' = 0.3*S*I(t - 1) - 0.1*I; init S = 1, I = 1").Equilibria[1];
+        Equilibrium withFastStage = Analyze(
+            "S' = 1e-5*(1 - S) - 0.3*S*W; I' = 0.3*S*W - 0.1*I; W' = 1e6*(I(t - 1) - W); init S = 1, I = 1, W = 0"
+        ).Equilibria[1];
+        Equilibrium without = Analyze(
+            "S' = 1e-5*(1 - S) - 0.3*S*I(t - 1); I' = 0.3*S*I(t - 1) - 0.1*I; init S = 1, I = 1"
+        ).Equilibria[1];
         Assert.Equal(Stability.Stable, withFastStage.Stability);
         Near(without.Roots[0].Real, withFastStage.Roots[0].Real, 1e-5);
     }
@@ -44,8 +51,14 @@ public class RootTests
     public void AnErlangKernelHasTheRootsOfItsChain(int stages, double rate)
     {
         string parameters = $"param n = {stages}, a = {Digits(rate)}; ";
-        Complex chain = Analyze(parameters + "x' = x*(1 - z[n]); z[1]' = a*(x - z[1]); z[k]' = a*(z[k - 1] - z[k]) for k in 2..n; init x = 1, z = 1").Equilibria[1].Roots[0];
-        Complex kernel = Analyze(parameters + "x' = x*(1 - integral(s in 0..inf, gamma_pdf(s, n, a)*x(t - s))); init x = 1").Equilibria[1].Roots[0];
+        Complex chain = Analyze(
+            parameters + "x' = x*(1 - z[n]); z[1]' = a*(x - z[1]); z[k]' = a*(z[k - 1] - z[k]) for k in 2..n; init x = 1, z = 1"
+        )
+            .Equilibria[1]
+            .Roots[0];
+        Complex kernel = Analyze(parameters + "x' = x*(1 - integral(s in 0..inf, gamma_pdf(s, n, a)*x(t - s))); init x = 1")
+            .Equilibria[1]
+            .Roots[0];
         Assert.InRange((chain - kernel).Magnitude, 0, 1e-9);
     }
 
@@ -62,7 +75,10 @@ public class RootTests
 
     [Fact]
     public void AnIncidenceWithAFractionalPowerMakesTheDiseaseFreeStateUnstable() =>
-        Assert.Equal(Stability.Unstable, Analyze("S' = 1 - S - S*I^0.8; I' = S*I^0.8 - 9*I; init S = 1, I = 1; infected I").Equilibria[0].Stability);
+        Assert.Equal(
+            Stability.Unstable,
+            Analyze("S' = 1 - S - S*I^0.8; I' = S*I^0.8 - 9*I; init S = 1, I = 1; infected I").Equilibria[0].Stability
+        );
 
     [Fact]
     public void TheArgumentPrincipleFindsNoRootMissingFromRandomSystems()
@@ -71,15 +87,28 @@ public class RootTests
         double Entry() => Math.Round(3 * random.NextDouble() - 1.5, 2);
         for (int trial = 0; trial < 40; trial++)
         {
-            (double a, double b, double c, double d, double e, double tau, double h) = (Entry(), Entry(), Entry(), Entry(), Entry(), 2 + Entry(), 3 + Entry());
+            (double a, double b, double c, double d, double e, double tau, double h) = (
+                Entry(),
+                Entry(),
+                Entry(),
+                Entry(),
+                Entry(),
+                2 + Entry(),
+                3 + Entry()
+            );
             Equilibrium origin = Analyze(
-                $"x' = {Digits(a - 1)}*x + {Digits(b)}*y(t - {Digits(tau)}) + {Digits(e)}*x(t - 0.3); y' = {Digits(c)}*integral(s in 0..{Digits(h)}, x(t - s)) + {Digits(d - 1)}*y; init x = 1, y = 1").Equilibria[0];
-            Complex Determinant(Complex z) => (z - a + 1 - e * Complex.Exp(-0.3 * z)) * (z - d + 1) - b * Complex.Exp(-tau * z) * c * (1 - Complex.Exp(-h * z)) / z;
+                $"x' = {Digits(a - 1)}*x + {Digits(b)}*y(t - {Digits(tau)}) + {Digits(e)}*x(t - 0.3); y' = {Digits(c)}*integral(s in 0..{Digits(h)}, x(t - s)) + {Digits(d - 1)}*y; init x = 1, y = 1"
+            ).Equilibria[0];
+            Complex Determinant(Complex z) =>
+                (z - a + 1 - e * Complex.Exp(-0.3 * z)) * (z - d + 1)
+                - b * Complex.Exp(-tau * z) * c * (1 - Complex.Exp(-h * z)) / z;
 
             double line = origin.RootsCompleteAbove + 1e-4;
             Assert.True(line < origin.Roots[0].Real);
             Assert.Equal(RootsRightOf(line, Determinant), origin.Roots.Count(root => root.Real > line));
-            Assert.All(origin.Roots, root => Assert.InRange(Determinant(root).Magnitude, 0, 1e-8 * (1 + root.Magnitude * root.Magnitude)));
+            Assert.All(origin.Roots, root =>
+                Assert.InRange(Determinant(root).Magnitude, 0, 1e-8 * (1 + root.Magnitude * root.Magnitude))
+            );
         }
     }
 
@@ -89,10 +118,18 @@ public class RootTests
         var random = new Random(5);
         for (int trial = 0; trial < 16; trial++)
         {
-            (double shape, double rate, double shift, double beta) = (Math.Round(0.6 + 30 * Math.Pow(random.NextDouble(), 2), 2), Math.Round(0.2 + 2 * random.NextDouble(), 2), trial % 2, 1.5 + trial / 8.0);
-            Equilibrium endemic = Analyze($"param c = {shift}, b = {Digits(beta)}; S' = -b*S*I + integral(s in c..inf, gamma_pdf(s - c, {Digits(shape)}, {Digits(rate)})*I(t - s)); "
-                + "I' = b*S*I - I; init S = 0.99, I = 0.01; history I = 0; infected I").Equilibria[1];
-            Complex Determinant(Complex z) => z * z + beta * endemic.State["I"] * (z + 1 - Complex.Exp(-shift * z) * Complex.Pow(1 + z / rate, -shape));
+            (double shape, double rate, double shift, double beta) = (
+                Math.Round(0.6 + 30 * Math.Pow(random.NextDouble(), 2), 2),
+                Math.Round(0.2 + 2 * random.NextDouble(), 2),
+                trial % 2,
+                1.5 + trial / 8.0
+            );
+            Equilibrium endemic = Analyze(
+                $"param c = {shift}, b = {Digits(beta)}; S' = -b*S*I + integral(s in c..inf, gamma_pdf(s - c, {Digits(shape)}, {Digits(rate)})*I(t - s)); "
+                    + "I' = b*S*I - I; init S = 0.99, I = 0.01; history I = 0; infected I"
+            ).Equilibria[1];
+            Complex Determinant(Complex z) =>
+                z * z + beta * endemic.State["I"] * (z + 1 - Complex.Exp(-shift * z) * Complex.Pow(1 + z / rate, -shape));
 
             // The determinant also has the root 0 of the conserved total.
             double line = endemic.RootsCompleteAbove + 1e-4;
@@ -104,7 +141,10 @@ public class RootTests
 
     [Fact]
     public void ARateThatJumpsAtAnEquilibriumLeavesItCritical() =>
-        Assert.Equal(Stability.Critical, Analyze("S' = 1 - S - 3*S*I; I' = 3*S*I - I - if(I > 0, 0.1, 0); init S = 1, I = 1; infected I").Equilibria[0].Stability);
+        Assert.Equal(
+            Stability.Critical,
+            Analyze("S' = 1 - S - 3*S*I; I' = 3*S*I - I - if(I > 0, 0.1, 0); init S = 1, I = 1; infected I").Equilibria[0].Stability
+        );
 
     // The determinant grows like z^2, so far out it turns once along the right half of a circle.
     private static int RootsRightOf(double line, Func<Complex, Complex> determinant)

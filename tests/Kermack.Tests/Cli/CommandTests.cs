@@ -7,12 +7,18 @@ public class CommandTests
     [Fact]
     public void TheJsonHasItsFixedKeys()
     {
-        using var document = JsonDocument.Parse(ToolRun.Of("analyze", Example("sirs-delay"), "--json", "--set", "beta=1/20", "--set", "tau=0.1").Output);
-        JsonElement root = document.RootElement, endemic = root.GetProperty("equilibria")[1];
+        using var document = JsonDocument.Parse(
+            ToolRun.Of("analyze", Example("sirs-delay"), "--json", "--set", "beta=1/20", "--set", "tau=0.1").Output
+        );
+        JsonElement root = document.RootElement,
+            endemic = root.GetProperty("equilibria")[1];
         Assert.Equal((1, "delay"), (root.GetProperty("format").GetInt32(), root.GetProperty("kind").GetString()));
         Near(200.0 / 27, root.GetProperty("r0").GetProperty("value").GetDouble(), 1e-14);
         Assert.Equal("B*beta/(mu*(mu + gamma))", root.GetProperty("r0").GetProperty("formula").GetString());
-        Assert.Equal(("endemic", "stable"), (endemic.GetProperty("type").GetString(), endemic.GetProperty("stability").GetString()));
+        Assert.Equal(
+            ("endemic", "stable"),
+            (endemic.GetProperty("type").GetString(), endemic.GetProperty("stability").GetString())
+        );
         Near(3.15123094959, endemic.GetProperty("state").GetProperty("S").GetDouble(), 1e-10);
         Near(-0.03, endemic.GetProperty("roots")[0].GetProperty("re").GetDouble(), 1e-12);
         Assert.Equal(0, endemic.GetProperty("roots")[0].GetProperty("im").GetDouble());
@@ -28,9 +34,11 @@ public class CommandTests
     }
 
     [Fact]
-    public void ColumnsAreHeadedAsTypedAndStayText() => Assert.Equal(
-        "t,S[2],\"beta[1, 2]\",'-alpha,tau[1],tau[2],tau[3]\n0,150,0.001,-0.05,1,2.5,4\n",
-        ToolRun.Of("simulate", Example("seir-groups"), "--at", "0", "--columns", "S[2],beta[1, 2],-alpha,tau").Output);
+    public void ColumnsAreHeadedAsTypedAndStayText() =>
+        Assert.Equal(
+            "t,S[2],\"beta[1, 2]\",'-alpha,tau[1],tau[2],tau[3]\n0,150,0.001,-0.05,1,2.5,4\n",
+            ToolRun.Of("simulate", Example("seir-groups"), "--at", "0", "--columns", "S[2],beta[1, 2],-alpha,tau").Output
+        );
 
     [Theory]
     [InlineData("analyse", "Did you mean 'analyze'?")]
@@ -62,7 +70,8 @@ public class CommandTests
     [Theory]
     [InlineData("analyze")]
     [InlineData("simulate")]
-    public void HelpShowsAnExample(string command) => Assert.Contains($"Example: kermack {command}", ToolRun.Of(command, "--help").Output);
+    public void HelpShowsAnExample(string command) =>
+        Assert.Contains($"Example: kermack {command}", ToolRun.Of(command, "--help").Output);
 
     [Fact]
     public void AFileIsReplacedWholeOrNotAtAll()

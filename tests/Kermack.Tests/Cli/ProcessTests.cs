@@ -6,7 +6,17 @@ namespace Kermack.Tests.Cli;
 /// <summary>What only a real process shows. The run would take hours, so it ends only if the tool stops it.</summary>
 public class ProcessTests
 {
-    private static readonly string[] EndlessRun = ["simulate", Example("lotka-volterra"), "--set", "tau=2", "--to", "1e7", "--every", "0.01"];
+    private static readonly string[] EndlessRun =
+    [
+        "simulate",
+        Example("lotka-volterra"),
+        "--set",
+        "tau=2",
+        "--to",
+        "1e7",
+        "--every",
+        "0.01",
+    ];
 
     [Fact]
     public async Task AClosedPipeEndsTheRunQuietly()
@@ -33,7 +43,13 @@ public class ProcessTests
     }
 
     private static Process Start(string[] args) =>
-        Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "kermack.dll"), .. args]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Process.Start(
+            new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "kermack.dll"), .. args])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     private static async Task<(int, string)> Outcome(Process tool)
     {

@@ -14,9 +14,13 @@ public class KernelTests
         for (int seed = 0; seed < 250; seed++)
         {
             CheckedModel model = Model.Parse(new RandomModels(seed, smooth: false).Next()).Checked;
-            double[] compiled = Run(model.Equations, model.StateCount, []), interpreted = Interpret(model, KnownSolution.Value);
+            double[] compiled = Run(model.Equations, model.StateCount, []),
+                interpreted = Interpret(model, KnownSolution.Value);
             for (int state = 0; state < compiled.Length; state++)
-                Assert.True(Math.Abs(compiled[state] - interpreted[state]) <= 1e-10 * (1 + Math.Abs(interpreted[state])), $"seed {seed}, {model.NameOf(state)}: {compiled[state]} against {interpreted[state]}");
+                Assert.True(
+                    Math.Abs(compiled[state] - interpreted[state]) <= 1e-10 * (1 + Math.Abs(interpreted[state])),
+                    $"seed {seed}, {model.NameOf(state)}: {compiled[state]} against {interpreted[state]}"
+                );
         }
     }
 
@@ -28,9 +32,12 @@ public class KernelTests
         {
             CheckedModel model = Model.Parse(new RandomModels(seed, smooth: true).Next()).Checked;
             double[] direction = [.. Enumerable.Range(0, model.StateCount).Select(state => Math.Cos(3 * state))];
-            Rewriter tangent = Calculus.Tangent(node => node.Op is Op.State or Op.Past ? Expr.Read(Op.Input, node.Symbol, node.Subscripts) : null);
+            Rewriter tangent = Calculus.Tangent(node =>
+                node.Op is Op.State or Op.Past ? Expr.Read(Op.Input, node.Symbol, node.Subscripts) : null
+            );
             double[] slopes = Run(model.Equations.Map(tangent.Apply), model.StateCount, direction);
-            double[] Moved(double by) => Interpret(model, (state, time) => KnownSolution.Value(state, time) + by * direction[state]);
+            double[] Moved(double by) =>
+                Interpret(model, (state, time) => KnownSolution.Value(state, time) + by * direction[state]);
             foreach ((double slope, double above, double below) in slopes.Zip(Moved(H), Moved(-H)))
                 Near((above - below) / (2 * H), slope, 1e-5, 1e-6);
         }
@@ -41,7 +48,9 @@ public class KernelTests
     {
         IEnumerable<int> all = Enumerable.Range(0, 700);
         string total = string.Join(" + ", all.Select(k => $"sin(x{k})*sin(x{k})"));
-        CheckedModel model = Parse($"let N = {total}; {string.Concat(all.Select(k => $"x{k}' = x{(k + 1) % 700}/{(k % 100 == 0 ? "N" : "2")}; init x{k} = 1; "))}").Checked;
+        CheckedModel model = Parse(
+            $"let N = {total}; {string.Concat(all.Select(k => $"x{k}' = x{(k + 1) % 700}/{(k % 100 == 0 ? "N" : "2")}; init x{k} = 1; "))}"
+        ).Checked;
         Assert.True(Kernel.Compile(model.Equations).Methods.Length > 1);
         Assert.Equal(Interpret(model, KnownSolution.Value), Run(model.Equations, 700, []), (a, b) => Math.Abs(a - b) < 1e-14);
     }
@@ -57,17 +66,24 @@ public class KernelTests
     [Fact]
     public void ASumOfSettingsInsideADistributedDelayIsStillMatrixProducts()
     {
-        CheckedModel model = Parse("index i, j in 1..4; param A[i, j] = i, B[i, j] = j; y[i]' = integral(s in 0..1, sum(j, (A[i, j] + sin(t)*B[i, j])*y[j](t - s))); init y = 1").Checked;
+        CheckedModel model = Parse(
+            "index i, j in 1..4; param A[i, j] = i, B[i, j] = j; y[i]' = integral(s in 0..1, sum(j, (A[i, j] + sin(t)*B[i, j])*y[j](t - s))); init y = 1"
+        ).Checked;
         Assert.Equal(2, Planner.Make(model.Equations).Stages.OfType<ProductStage>().Count());
     }
 
     [Fact]
     public void WorkGrowsWithTheGroupsNotWithTheirSquareWhereASumFactors() =>
-        Assert.InRange(Kernel.Compile(Parse("index i, j in 1..10000; y[i]' = sum(j, y[i]*y[j]); init y = 1").Checked.Equations).Work, 1e4, 2e5);
+        Assert.InRange(
+            Kernel.Compile(Parse("index i, j in 1..10000; y[i]' = sum(j, y[i]*y[j]); init y = 1").Checked.Equations).Work,
+            1e4,
+            2e5
+        );
 
     private static double[] Run(Formula[] formulas, int size, double[] inputs)
     {
-        double[] outputs = new double[size], states = [.. Enumerable.Range(0, size).Select(state => KnownSolution.Value(state, Now))];
+        double[] outputs = new double[size],
+            states = [.. Enumerable.Range(0, size).Select(state => KnownSolution.Value(state, Now))];
         new Frame(Kernel.Compile(formulas), new KnownSolution()).Run(Now, states, inputs, outputs);
         return outputs;
     }

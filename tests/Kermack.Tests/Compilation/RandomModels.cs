@@ -5,17 +5,18 @@ internal sealed class RandomModels(int seed, bool smooth)
 {
     private readonly Random random = new(seed);
 
-    public string Next() => $"""
-        index i, j in 1..{(seed % 5 == 0 ? 27 : 3)}
-        param a = 0.7, v[i] = 0.3 + sin(i)/4, M[i, j] = cos(i + 2*j)^2
-        let shared[i] = {Term(2, ["i"], false)}
-        let f(u) = u/(2 + u^2) + sum(j, v[j]*u*y[j])/30
-        x' = {Term(4, [], true)}
-        y[i]' = {Term(4, ["i"], true)}
-        z[1]' = {Term(3, [], true)}
-        z[k]' = z[k - 1]*{Term(3, [], true)} for k in 2..3
-        init x = 1, y = 1, z = 1
-        """;
+    public string Next() =>
+        $"""
+            index i, j in 1..{(seed % 5 == 0 ? 27 : 3)}
+            param a = 0.7, v[i] = 0.3 + sin(i)/4, M[i, j] = cos(i + 2*j)^2
+            let shared[i] = {Term(2, ["i"], false)}
+            let f(u) = u/(2 + u^2) + sum(j, v[j]*u*y[j])/30
+            x' = {Term(4, [], true)}
+            y[i]' = {Term(4, ["i"], true)}
+            z[1]' = {Term(3, [], true)}
+            z[k]' = z[k - 1]*{Term(3, [], true)} for k in 2..3
+            init x = 1, y = 1, z = 1
+            """;
 
     private string Term(int depth, string[] indices, bool useLets)
     {
@@ -24,7 +25,20 @@ internal sealed class RandomModels(int seed, bool smooth)
         string fresh = Choose(["i", "j"]);
         string Inner() => Term(depth - 1, [.. indices, fresh], useLets);
         if (depth == 0)
-            return Choose(["x", "t", "a", "1.5", "z[3]", "x(t - 0.5)", $"y[{Index()}]", $"v[{Index()}]", $"M[{Index()}, {Index()}]", $"y[{Index()}](t - v[{Index()}])", $"y[{Index()}](t - a)", $"{Index()}/9"]);
+            return Choose([
+                "x",
+                "t",
+                "a",
+                "1.5",
+                "z[3]",
+                "x(t - 0.5)",
+                $"y[{Index()}]",
+                $"v[{Index()}]",
+                $"M[{Index()}, {Index()}]",
+                $"y[{Index()}](t - v[{Index()}])",
+                $"y[{Index()}](t - a)",
+                $"{Index()}/9",
+            ]);
         return random.Next(smooth ? 13 : 17) switch
         {
             0 => $"({Any()} + {Any()})",

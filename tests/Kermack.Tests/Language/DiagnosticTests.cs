@@ -46,29 +46,69 @@ public class DiagnosticTests
     [Fact]
     public void SeveralFaultsAreReportedInOrderWithoutTheirConsequences()
     {
-        ModelException error = Assert.Throws<ModelException>(() => Parse("param a = , b = 2; x' = a*b*c + dd; y' = (x; z' = x*y; init x = 1, y = 1, z = q"));
+        ModelException error = Assert.Throws<ModelException>(() =>
+            Parse("param a = , b = 2; x' = a*b*c + dd; y' = (x; z' = x*y; init x = 1, y = 1, z = q")
+        );
         Assert.Equal([(1, 11), (2, 10), (2, 14), (3, 6), (5, 24)], error.Diagnostics.Select(fault => (fault.Line, fault.Column)));
     }
 
     [Fact]
-    public void TheCaretStandsUnderTheFaultAfterWideCharacters() => Assert.Equal(
-        "model:1:12: 'x' is not defined\n    param 感染 = x\n                 ^\n    Declare it: param x = ...",
-        Assert.Throws<ModelException>(() => Parse("param 感染 = x")).Message);
+    public void TheCaretStandsUnderTheFaultAfterWideCharacters() =>
+        Assert.Equal(
+            "model:1:12: 'x' is not defined\n    param 感染 = x\n                 ^\n    Declare it: param x = ...",
+            Assert.Throws<ModelException>(() => Parse("param 感染 = x")).Message
+        );
 
     [Fact]
     public void AbsurdNestingIsRefused() =>
-        Assert.Contains("limit", Assert.Throws<ModelException>(() => Parse($"param a = {new string('(', 100_000)}1{new string(')', 100_000)}")).Message);
+        Assert.Contains(
+            "limit",
+            Assert.Throws<ModelException>(() => Parse($"param a = {new string('(', 100_000)}1{new string(')', 100_000)}")).Message
+        );
 
     [Fact]
-    public void FunctionsThatDoubleAtEveryLevelAreRefused() => Assert.Contains("limit", Assert.Throws<ModelException>(() =>
-        Parse($"let f0(u) = sin(u); {string.Concat(Enumerable.Range(1, 60).Select(k => $"let f{k}(u) = f{k - 1}(u + 1)*f{k - 1}(2*u); "))}x' = f60(x); init x = 1")).Message);
+    public void FunctionsThatDoubleAtEveryLevelAreRefused() =>
+        Assert.Contains(
+            "limit",
+            Assert
+                .Throws<ModelException>(() =>
+                    Parse(
+                        $"let f0(u) = sin(u); {string.Concat(Enumerable.Range(1, 60).Select(k => $"let f{k}(u) = f{k - 1}(u + 1)*f{k - 1}(2*u); "))}x' = f60(x); init x = 1"
+                    )
+                )
+                .Message
+        );
 
     [Fact]
     public void DamagedModelsAreReadOrRefusedButNeverCrash()
     {
         var random = new Random(1);
         string[] originals = [.. Directory.GetFiles(Path.Combine(Root, "examples"), "*.model").Order().Select(File.ReadAllText)];
-        string[] pieces = ["(", ")", "[", "]", ",", "'", "=", "..", "\n", "t", "i", " in ", " for ", "-", "0", "\"", "sum", "inf", "/", "^", "d", ""];
+        string[] pieces =
+        [
+            "(",
+            ")",
+            "[",
+            "]",
+            ",",
+            "'",
+            "=",
+            "..",
+            "\n",
+            "t",
+            "i",
+            " in ",
+            " for ",
+            "-",
+            "0",
+            "\"",
+            "sum",
+            "inf",
+            "/",
+            "^",
+            "d",
+            "",
+        ];
         int refused = 0;
         for (int trial = 0; trial < 3000; trial++)
         {

@@ -25,7 +25,8 @@ public class MeaningTests
     [InlineData("integral(s in 0..inf, s^2*weibull_pdf(s, 2, 3))", 9)]
     [InlineData("integral(s in -inf..inf, exp(-s^2))^2/pi", 1)]
     [InlineData("integral(s in 0..100, if(s > 41.3 and s < 41.31, 1, 0))", 0.01)]
-    public void AnExpressionHasItsUsualValue(string expression, double expected) => Near(expected, ValueAt($"param x = {expression}", 0), 1e-10);
+    public void AnExpressionHasItsUsualValue(string expression, double expected) =>
+        Near(expected, ValueAt($"param x = {expression}", 0), 1e-10);
 
     [Theory]
     [InlineData("dx/dt = -x; init x = 1")]
@@ -56,12 +57,17 @@ public class MeaningTests
         Assert.Equal(1 * (1 + 2) + 2 * (1 + 2), ValueAt("index i, j in 1..2; let row[i] = sum(j, i*j); let x = sum(j, row[j])", 0));
 
     [Fact]
-    public void ADelayedLetDelaysTimeAndEveryStateInIt() => Near(3 * 3 + 2, ValueAt("y' = 1; init y = t; let f = t*y + y(t - 1); let x = f(t - 2)", 5), 1e-12);
+    public void ADelayedLetDelaysTimeAndEveryStateInIt() =>
+        Near(3 * 3 + 2, ValueAt("y' = 1; init y = t; let f = t*y + y(t - 1); let x = f(t - 2)", 5), 1e-12);
 
     [Fact]
     public void StartValuesUseListsAndEachOther()
     {
-        Sample start = Simulate(Parse("index i in 1..2; S[i]' = 0; I[i]' = 0; init S[i] = 10*[1, 2] - I[i], I = [3, 4]; time 5..6"), new SimulationOptions()).First();
+        Sample start = Simulate(
+                Parse("index i in 1..2; S[i]' = 0; I[i]' = 0; init S[i] = 10*[1, 2] - I[i], I = [3, 4]; time 5..6"),
+                new SimulationOptions()
+            )
+            .First();
         Assert.Equal([5, 7, 16, 3, 4], [start.Time, .. start.Values]);
     }
 
@@ -88,11 +94,14 @@ public class MeaningTests
     [Fact]
     public void SharedLetsAreNotMultipliedOut()
     {
-        Model model = Parse($"let a0 = x; {string.Concat(Enumerable.Range(1, 100).Select(k => $"let a{k} = (a{k - 1} + a{k - 1})/2; "))}x' = 1 - a100; init x = 2");
+        Model model = Parse(
+            $"let a0 = x; {string.Concat(Enumerable.Range(1, 100).Select(k => $"let a{k} = (a{k - 1} + a{k - 1})/2; "))}x' = 1 - a100; init x = 2"
+        );
         Near(1 + Math.Exp(-1), ValueAt(model, 1), 1e-7);
         Near(1, Analyze(model).Equilibria.Single().State["x"], 1e-12);
     }
 
     [Fact]
-    public void AProductWrittenWithoutItsSignDrawsAWarning() => Assert.Contains("x*(...)", Parse("x' = x(1 - x); init x = 2").Warnings.Single().Suggestion);
+    public void AProductWrittenWithoutItsSignDrawsAWarning() =>
+        Assert.Contains("x*(...)", Parse("x' = x(1 - x); init x = 2").Warnings.Single().Suggestion);
 }

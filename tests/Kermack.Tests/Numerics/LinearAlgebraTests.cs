@@ -13,10 +13,14 @@ public class LinearAlgebraTests
     [InlineData(150)]
     public void EigenvaluesAgreeWithMathNetAndSurviveBadScaling(int size)
     {
-        Matrix matrix = Random(size, density: 1), scaled = matrix.Copy();
+        Matrix matrix = Random(size, density: 1),
+            scaled = matrix.Copy();
         for (int k = 0; k < size * size; k++)
             scaled.Values[k] *= Math.Pow(10, 4 * (Math.Sin(k / size) - Math.Sin(k % size)));
-        Complex[] expected = [.. MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowMajor(size, size, matrix.Values).Evd().EigenValues];
+        Complex[] expected =
+        [
+            .. MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseOfRowMajor(size, size, matrix.Values).Evd().EigenValues,
+        ];
         AssertSameValues(expected, Eigenvalues.Of(scaled, TestContext.Current.CancellationToken), 1e-10);
     }
 
@@ -26,7 +30,11 @@ public class LinearAlgebraTests
         var cycle = new Matrix(100, 100);
         for (int k = 0; k < 100; k++)
             (cycle[k, k], cycle[(k + 1) % 100, k]) = (-1, 1);
-        AssertSameValues([.. Enumerable.Range(0, 100).Select(k => Complex.FromPolarCoordinates(1, Math.Tau * k / 100) - 1)], Eigenvalues.Of(cycle, TestContext.Current.CancellationToken), 1e-12);
+        AssertSameValues(
+            [.. Enumerable.Range(0, 100).Select(k => Complex.FromPolarCoordinates(1, Math.Tau * k / 100) - 1)],
+            Eigenvalues.Of(cycle, TestContext.Current.CancellationToken),
+            1e-12
+        );
     }
 
     [Fact]
@@ -46,7 +54,8 @@ public class LinearAlgebraTests
     public void EliminationRecoversAKnownSolution(int size, double density)
     {
         Matrix matrix = Random(size, density);
-        double[] known = [.. Enumerable.Range(0, size).Select(k => Math.Cos(k))], x = [.. Enumerable.Range(0, size).Select(row => Vectors.Dot(matrix.Row(row), known))];
+        double[] known = [.. Enumerable.Range(0, size).Select(k => Math.Cos(k))],
+            x = [.. Enumerable.Range(0, size).Select(row => Vectors.Dot(matrix.Row(row), known))];
         new LuDecomposition(matrix).Solve(x);
         Assert.Equal(known, x, (a, b) => Math.Abs(a - b) < 1e-9);
     }
@@ -63,7 +72,14 @@ public class LinearAlgebraTests
             entries.Add(k / Size, k % Size, matrix.Values[k]);
         var shift = new Complex(9, 4);
         Complex Known(int k) => new(Math.Cos(k), Math.Sin(2 * k));
-        Complex[] right = [.. Enumerable.Range(0, Size).Select(row => Enumerable.Range(0, Size).Aggregate(shift * Known(row), (sum, k) => sum - matrix[row, k] * Known(k)))];
+        Complex[] right =
+        [
+            .. Enumerable
+                .Range(0, Size)
+                .Select(row =>
+                    Enumerable.Range(0, Size).Aggregate(shift * Known(row), (sum, k) => sum - matrix[row, k] * Known(k))
+                ),
+        ];
         (double[] real, double[] imaginary) = ([.. right.Select(z => z.Real)], [.. right.Select(z => z.Imaginary)]);
 
         var lu = new ProfileLu(new Profile(Size, entries, null), isComplex: true);

@@ -24,7 +24,8 @@ public class StepperTests
     [InlineData(-0.9)]
     [InlineData(-0.5)]
     [InlineData(1.6)]
-    public void QuadratureCopesWithAPowerAtZero(double power) => Near(1 / (power + 1), Quadrature.Integrate(s => Math.Pow(s, power), 0, 1, 1e-11), 1e-9);
+    public void QuadratureCopesWithAPowerAtZero(double power) =>
+        Near(1 / (power + 1), Quadrature.Integrate(s => Math.Pow(s, power), 0, 1, 1e-11), 1e-9);
 
     [Fact]
     public void QuadratureReachesInfinityAndNoticesDivergence()
@@ -44,7 +45,8 @@ public class StepperTests
         step.Start[0] = 1;
         flow.Evaluate(0, step.Start, step.StartSlope);
         double[] middle = new double[2];
-        double inside = 0, estimate = 0;
+        double inside = 0,
+            estimate = 0;
         for (int k = 0; k < Math.Round(8 / length); k++)
         {
             double norm = stiff ? radau.Try(step, false) : explicitMethod.Try(step);
@@ -59,7 +61,8 @@ public class StepperTests
         return (Distance(step.Start, 8), inside, estimate);
     }
 
-    private static double Distance(double[] point, double time) => double.Hypot(point[0] - Math.Cos(2 * time), point[1] - Math.Sin(2 * time));
+    private static double Distance(double[] point, double time) =>
+        double.Hypot(point[0] - Math.Cos(2 * time), point[1] - Math.Sin(2 * time));
 
     private sealed class Spiral : Flow
     {
@@ -71,9 +74,7 @@ public class StepperTests
             (slope[0], slope[1]) = (inward * state[0] - 2 * state[1], inward * state[1] + 2 * state[0]);
         }
 
-        public override void Propose(Step step)
-        {
-        }
+        public override void Propose(Step step) { }
 
         public override void Linearise(double time, double[] state, double stepLength, SparseEntries jacobian)
         {

@@ -31,21 +31,33 @@ public class LayeringTests
     public void EveryTypeIsUsedOnlyFromFoldersAboveIt()
     {
         string library = Path.Combine(Root, "src", "Kermack");
-        string FolderOf(SyntaxTree tree) => Path.GetDirectoryName(Path.GetRelativePath(library, tree.FilePath))!.Split(Path.DirectorySeparatorChar)[0];
+        string FolderOf(SyntaxTree tree) =>
+            Path.GetDirectoryName(Path.GetRelativePath(library, tree.FilePath))!.Split(Path.DirectorySeparatorChar)[0];
         SyntaxTree[] trees =
         [
-            .. Directory.GetFiles(library, "*.cs", SearchOption.AllDirectories)
-                .Select(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file), path: file)).Where(tree => FolderOf(tree) is not ("obj" or "bin")),
+            .. Directory
+                .GetFiles(library, "*.cs", SearchOption.AllDirectories)
+                .Select(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file), path: file))
+                .Where(tree => FolderOf(tree) is not ("obj" or "bin")),
         ];
-        CSharpCompilation compilation = Roslyn.Compile(trees, OutputKind.DynamicallyLinkedLibrary, reference => !Path.GetFileName(reference).StartsWith("kermack", StringComparison.OrdinalIgnoreCase));
+        CSharpCompilation compilation = Roslyn.Compile(trees, OutputKind.DynamicallyLinkedLibrary, reference =>
+            !Path.GetFileName(reference).StartsWith("kermack", StringComparison.OrdinalIgnoreCase)
+        );
 
         HashSet<(string From, string To)> uses = [];
         foreach (SyntaxTree tree in trees)
         {
             SemanticModel meaning = compilation.GetSemanticModel(tree);
-            foreach (SimpleNameSyntax name in tree.GetRoot(TestContext.Current.CancellationToken).DescendantNodes().OfType<SimpleNameSyntax>())
+            foreach (
+                SimpleNameSyntax name in tree.GetRoot(TestContext.Current.CancellationToken)
+                    .DescendantNodes()
+                    .OfType<SimpleNameSyntax>()
+            )
             {
-                if (meaning.GetSymbolInfo(name, TestContext.Current.CancellationToken).Symbol is { Kind: not SymbolKind.Namespace, Locations: [{ SourceTree: { } home }, ..] })
+                if (
+                    meaning.GetSymbolInfo(name, TestContext.Current.CancellationToken).Symbol is
+                    { Kind: not SymbolKind.Namespace, Locations: [{ SourceTree: { } home }, ..] }
+                )
                     uses.Add((FolderOf(tree), FolderOf(home)));
             }
         }

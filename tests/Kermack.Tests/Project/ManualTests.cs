@@ -8,15 +8,22 @@ namespace Kermack.Tests.Project;
 /// <summary>The README, the manual and the examples say what the product does.</summary>
 public class ManualTests
 {
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Path.Combine(Root, "examples"), "*.model").Select(file => Path.GetFileNameWithoutExtension(file))];
+    public static TheoryData<string> Examples =>
+        [.. Directory.GetFiles(Path.Combine(Root, "examples"), "*.model").Select(file => Path.GetFileNameWithoutExtension(file))];
 
     [Fact]
     public void TheReadmeProgramCompilesAndPrintsWhatTheReadmeShows()
     {
         string code = Blocks("README.md", "csharp").Single();
-        CSharpCompilation program = Roslyn.Compile([CSharpSyntaxTree.ParseText(code, cancellationToken: TestContext.Current.CancellationToken)], OutputKind.ConsoleApplication, _ => true);
+        CSharpCompilation program = Roslyn.Compile(
+            [CSharpSyntaxTree.ParseText(code, cancellationToken: TestContext.Current.CancellationToken)],
+            OutputKind.ConsoleApplication,
+            _ => true
+        );
         using var image = new MemoryStream();
-        Assert.DoesNotContain(program.Emit(image, cancellationToken: TestContext.Current.CancellationToken).Diagnostics, fault => fault.Severity >= DiagnosticSeverity.Warning);
+        Assert.DoesNotContain(program.Emit(image, cancellationToken: TestContext.Current.CancellationToken).Diagnostics, fault =>
+            fault.Severity >= DiagnosticSeverity.Warning
+        );
 
         TextWriter console = Console.Out;
         using var printed = new StringWriter();
@@ -33,7 +40,8 @@ public class ManualTests
     }
 
     [Fact]
-    public void TheReadmeShowsTheAnalysisOfItsExample() => Assert.Contains(ToolRun.Of("analyze", Example("sirs-delay")).Output, Blocks("README.md", "text"));
+    public void TheReadmeShowsTheAnalysisOfItsExample() =>
+        Assert.Contains(ToolRun.Of("analyze", Example("sirs-delay")).Output, Blocks("README.md", "text"));
 
     [Fact]
     public void EveryModelInTheManualSimulatesAndAnalyses()
@@ -49,7 +57,9 @@ public class ManualTests
 
     [Fact]
     public void TheManualNamesEveryBuiltInFunction() =>
-        Assert.All(Kermack.Language.BuiltIns.Names, name => Assert.Matches($"[` ]{name}[`(]", File.ReadAllText(Path.Combine(Root, "docs/language.md"))));
+        Assert.All(Kermack.Language.BuiltIns.Names, name =>
+            Assert.Matches($"[` ]{name}[`(]", File.ReadAllText(Path.Combine(Root, "docs/language.md")))
+        );
 
     [Theory]
     [MemberData(nameof(Examples))]
@@ -63,5 +73,9 @@ public class ManualTests
     }
 
     private static IEnumerable<string> Blocks(string page, string language) =>
-        File.ReadAllText(Path.Combine(Root, page)).ReplaceLineEndings("\n").Split($"```{language}\n").Skip(1).Select(block => block.Split("```")[0]);
+        File.ReadAllText(Path.Combine(Root, page))
+            .ReplaceLineEndings("\n")
+            .Split($"```{language}\n")
+            .Skip(1)
+            .Select(block => block.Split("```")[0]);
 }

@@ -6,7 +6,8 @@ namespace Kermack.Tests.Reports;
 
 public class ReportTests
 {
-    private const string Groups = "index i, j in 1..40\nS[i]' = 1 - S[i] - S[i]*sum(j, I[j])\nI[i]' = S[i]*sum(j, I[j]) - 2*I[i]\ninit S = 1, I = 0.1\ninfected I\ntime 0..5";
+    private const string Groups =
+        "index i, j in 1..40\nS[i]' = 1 - S[i] - S[i]*sum(j, I[j])\nI[i]' = S[i]*sum(j, I[j]) - 2*I[i]\ninit S = 1, I = 0.1\ninfected I\ntime 0..5";
 
     [Fact]
     public void MarkupInATitleStaysTextInThePlot()
@@ -18,14 +19,16 @@ public class ReportTests
     }
 
     [Fact]
-    public void ManyGroupsArePlottedAsTotals() => Assert.Subset(Texts(Plot(Groups)), new HashSet<string> { "S (sum of 40)", "I (sum of 40)" });
+    public void ManyGroupsArePlottedAsTotals() =>
+        Assert.Subset(Texts(Plot(Groups)), new HashSet<string> { "S (sum of 40)", "I (sum of 40)" });
 
     [Theory]
     [InlineData("x' = 0\ninit x = 0", "--at", "0")]
     [InlineData("x' = -x\ny' = 0\ninit x = 1, y = 0\ntime 0..300", "--log")]
     [InlineData("x' = 0\ninit x = -1\ntime 0..1", "--log")]
     [InlineData("let f = 1/t\nx' = 0\ninit x = 1e300\ntime 0..1", "--columns", "f,x")]
-    public void AwkwardDataStillMakeAPlot(string model, params string[] options) => Assert.Contains("time t", Texts(Plot(model, options)));
+    public void AwkwardDataStillMakeAPlot(string model, params string[] options) =>
+        Assert.Contains("time t", Texts(Plot(model, options)));
 
     [Fact]
     public void ALargeAnalysisIsSummarisedToAScreenOrTwo()
@@ -36,9 +39,11 @@ public class ReportTests
     }
 
     [Fact]
-    public void ATitleCannotSteerTheTerminal() => Assert.DoesNotContain('\u001B', AnalysisText.Render(Analyze("title a\u001B[2Jb\nx' = -x\ninit x = 1")));
+    public void ATitleCannotSteerTheTerminal() =>
+        Assert.DoesNotContain('\u001B', AnalysisText.Render(Analyze("title a\u001B[2Jb\nx' = -x\ninit x = 1")));
 
-    private static HashSet<string> Texts(XDocument svg) => [.. svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
+    private static HashSet<string> Texts(XDocument svg) =>
+        [.. svg.Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
 
     private static XDocument Plot(string model, params string[] options)
     {

@@ -10,7 +10,9 @@ public class DelayTests
     public void AConstantDelayMatchesTheMethodOfSteps(double tau, double past)
     {
         // x' = -x(t - tau) from x(0) = 1 and a past of 0 has this solution; a past of 1 is the same, one delay later.
-        double t = 6.5 + past * tau, expected = 0, factorial = 1;
+        double t = 6.5 + past * tau,
+            expected = 0,
+            factorial = 1;
         for (int k = 0; k * tau <= t; factorial *= ++k)
             expected += Math.Pow(k * tau - t, k) / factorial;
         Near(expected, ValueAt($"x' = -x(t - {Digits(tau)}); init x = 1; history x = {past}", 6.5, tolerance: 1e-10), 1e-8, 1e-12);
@@ -18,7 +20,11 @@ public class DelayTests
 
     [Fact]
     public void BreakpointsMakeAPiecewisePolynomialExactAtAnyTolerance() =>
-        Near(1 - 3.5 + 2.5 * 2.5 / 2 - 1.5 * 1.5 * 1.5 / 6 + 0.0625 / 24, ValueAt("x' = -x(t - 1); init x = 1; history x = 0", 4.5, tolerance: 1e-3), 1e-11);
+        Near(
+            1 - 3.5 + 2.5 * 2.5 / 2 - 1.5 * 1.5 * 1.5 / 6 + 0.0625 / 24,
+            ValueAt("x' = -x(t - 1); init x = 1; history x = 0", 4.5, tolerance: 1e-3),
+            1e-11
+        );
 
     [Theory]
     [InlineData(0)]
@@ -40,7 +46,8 @@ public class DelayTests
     [InlineData("x' = -1e6*(x - sin(t)) + cos(t) + x(t - 1e-9) - sin(t - 1e-9); init x = sin(t)", 10, -0.5440211108893698)]
     [InlineData("x' = -1e5*(x(t - 1e-7) - cos(t - 1e-7)) - sin(t); init x = cos(t)", 10, -0.8390715290764524)]
     [InlineData("x' = -integral(u in 0..t, x(u)); init x = 1", 10, -0.8390715290764524)]
-    public void DelaysOfEveryKindMatchTheirClosedForms(string text, double time, double expected) => Near(expected, ValueAt(text, time, tolerance: 1e-10), 1e-8);
+    public void DelaysOfEveryKindMatchTheirClosedForms(string text, double time, double expected) =>
+        Near(expected, ValueAt(text, time, tolerance: 1e-10), 1e-8);
 
     // x = exp(r t) solves x' = c * integral(kernel * x(t - s)) when c is r over the kernel's Laplace transform at r.
     [Theory]
@@ -73,12 +80,18 @@ public class DelayTests
     public void AnErlangKernelMatchesItsChainOfStages()
     {
         const string Rest = "S' = -c; I' = c - 0.2*I; init S = 0.99, I = 0.01";
-        double chain = ValueAt($"let c = 0.5*S*z[3]; z[1]' = 1.5*(I - z[1]); z[k]' = 1.5*(z[k - 1] - z[k]) for k in 2..3; init z = 0.01; {Rest}", 400, "I", 1e-11);
+        double chain = ValueAt(
+            $"let c = 0.5*S*z[3]; z[1]' = 1.5*(I - z[1]); z[k]' = 1.5*(z[k - 1] - z[k]) for k in 2..3; init z = 0.01; {Rest}",
+            400,
+            "I",
+            1e-11
+        );
         Near(chain, ValueAt($"let c = 0.5*S*integral(s in 0..inf, gamma_pdf(s, 3, 1.5)*I(t - s)); {Rest}", 400, "I"), 1e-6);
     }
 
     [Fact]
-    public void AColumnCanLookFurtherBackThanTheEquations() => Near(Math.Exp(-3) - Math.Exp(-10), ValueAt("x' = -x; init x = 1", 10, "x(t - 7) - x"), 1e-7);
+    public void AColumnCanLookFurtherBackThanTheEquations() =>
+        Near(Math.Exp(-3) - Math.Exp(-10), ValueAt("x' = -x; init x = 1", 10, "x(t - 7) - x"), 1e-7);
 
     // The values are from an independent method-of-steps solution with SciPy.
     [Theory]

@@ -16,13 +16,20 @@ public class SwitchTests
     [InlineData("if(clock(t - 5) > 690, 1, 0)", 5)]
     [InlineData("if(clock > 699, sqrt(clock - 699), 0)", 2.0 / 3)]
     [InlineData("floor(clock/100)", 2100)]
-    public void NoPulseIsSteppedOver(string rate, double area) => Near(area, ValueAt($"x' = {rate}; clock' = 1; init x = 0, clock = 0", 700), 1e-7);
+    public void NoPulseIsSteppedOver(string rate, double area) =>
+        Near(area, ValueAt($"x' = {rate}; clock' = 1; init x = 0, clock = 0", 700), 1e-7);
 
     [Fact]
-    public void ASwitchEchoesThroughADelay() => Near(0.02 * 0.02 / 2 + 0.02 * 9.98, ValueAt("y' = if(t > 50 and t < 50.02, 1, 0); x' = y(t - 40); init x = 0, y = 0", 100, tolerance: 1e-4), 1e-10);
+    public void ASwitchEchoesThroughADelay() =>
+        Near(
+            0.02 * 0.02 / 2 + 0.02 * 9.98,
+            ValueAt("y' = if(t > 50 and t < 50.02, 1, 0); x' = y(t - 40); init x = 0, y = 0", 100, tolerance: 1e-4),
+            1e-10
+        );
 
     [Fact]
-    public void AThresholdIsLocated() => Near(50 + 2 * (30 - Math.Log(50) / 0.3), ValueAt("x' = if(x < 50, 0.3*x, 2); init x = 1", 30), 1e-7);
+    public void AThresholdIsLocated() =>
+        Near(50 + 2 * (30 - Math.Log(50) / 0.3), ValueAt("x' = if(x < 50, 0.3*x, 2); init x = 1", 30), 1e-7);
 
     [Theory]
     [InlineData("-sign(x)")]
@@ -42,23 +49,41 @@ public class SwitchTests
     }
 
     [Fact]
-    public void ASolutionStaysWhereTwoSwitchesMeet() => Near(0.5, ValueAt("x' = if(x + y > 1, -1, 1); y' = if(x > y, 0.5, -0.5); init x = 0, y = 0.3", 11), 1e-9);
+    public void ASolutionStaysWhereTwoSwitchesMeet() =>
+        Near(0.5, ValueAt("x' = if(x + y > 1, -1, 1); y' = if(x > y, 0.5, -0.5); init x = 0, y = 0.3", 11), 1e-9);
 
     [Fact]
-    public void OneThresholdWrittenInTwoWaysKeepsTheTotal() => Near(
-        1000,
-        ValueAt("S' = -if(I > 50, 0.05, 0.5)*S*I/1000; I' = if(0.05 >= I/1000, 0.5, 0.05)*S*I/1000 - 0.1*I; R' = 0.1*I; init S = 990, I = 10, R = 0", 200, "S + I + R"),
-        1e-10);
+    public void OneThresholdWrittenInTwoWaysKeepsTheTotal() =>
+        Near(
+            1000,
+            ValueAt(
+                "S' = -if(I > 50, 0.05, 0.5)*S*I/1000; I' = if(0.05 >= I/1000, 0.5, 0.05)*S*I/1000 - 0.1*I; R' = 0.1*I; init S = 990, I = 10, R = 0",
+                200,
+                "S + I + R"
+            ),
+            1e-10
+        );
 
     [Fact]
     public void ADelayedCopyOfASlidingRateDrawsAWarning()
     {
-        Trajectory rows = Simulate(Parse("let c = if(x > 1, -1, 1); x' = c; y' = c(t - 1); init x = 0, y = 0"), new SimulationOptions { At = [5] });
+        Trajectory rows = Simulate(
+            Parse("let c = if(x > 1, -1, 1); x' = c; y' = c(t - 1); init x = 0, y = 0"),
+            new SimulationOptions { At = [5] }
+        );
         Near(1, rows.Single()["x"], 1e-12);
         Assert.Contains("slides along a switch", Assert.Single(rows.Warnings));
     }
 
     [Fact]
     public void SeveralGroupsSlideAtOnce() =>
-        Near(2 + Math.Sin(5) / 2, ValueAt("index i, j in 1..3; x[i]' = if(x[i] > i + sin(t)/2, -9, 1) + sum(j, if(x[j] > j + sin(t)/2, -0.1, 0.1)); init x = 0", 5, "x[2]"), 1e-6);
+        Near(
+            2 + Math.Sin(5) / 2,
+            ValueAt(
+                "index i, j in 1..3; x[i]' = if(x[i] > i + sin(t)/2, -9, 1) + sum(j, if(x[j] > j + sin(t)/2, -0.1, 0.1)); init x = 0",
+                5,
+                "x[2]"
+            ),
+            1e-6
+        );
 }

@@ -28,7 +28,10 @@ public class AlgebraTests
 
     [Fact]
     public void AlgebraStopsAtItsBudget() =>
-        Assert.Throws<AlgebraTooHardException>(() => new RationalForm(new AlgebraBudget(1000), part => part).From(Expression("(a + b + c)^30")));
+        Assert.Throws<AlgebraTooHardException>(() =>
+            new RationalForm(new AlgebraBudget(1000), part => part).From(Expression("(a + b + c)^30"))
+        );
 
-    private static Expr Expression(string text) => Parse($"param a = 3, b = 2, c = 0.5; x' = {text}; init x = 0").Checked.Equations[0].Value;
+    private static Expr Expression(string text) =>
+        Parse($"param a = 3, b = 2, c = 0.5; x' = {text}; init x = 0").Checked.Equations[0].Value;
 }

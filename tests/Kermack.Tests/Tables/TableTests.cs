@@ -16,7 +16,8 @@ public class TableTests
     [InlineData("a,group,b,note\n1.5,young,2,checked\n0.25,old,4000,")]
     [InlineData("sep=|\n1.5|2\n0.25|4000")]
     [InlineData("1.5\t2\n0.25\t4 000")]
-    public void AMatrixIsFoundAmongTitlesHeadersAndLabels(string text) => Assert.Equal([1.5, 2, 0.25, 4000], Values(text).Matrix(2, 2));
+    public void AMatrixIsFoundAmongTitlesHeadersAndLabels(string text) =>
+        Assert.Equal([1.5, 2, 0.25, 4000], Values(text).Matrix(2, 2));
 
     [Theory]
     [InlineData("7\n8\n9", null)]
@@ -24,7 +25,8 @@ public class TableTests
     [InlineData("size\n7\n8\n9", null)]
     [InlineData("a,7\nb,8\nc,9", null)]
     [InlineData("age, Size \n0,7\n1,8\n2,9\nfrom the census", "size")]
-    public void AVectorIsAColumnOrTheOnlyRow(string text, string? column) => Assert.Equal([7, 8, 9], Values(text, new TableOptions(column)).Vector(3));
+    public void AVectorIsAColumnOrTheOnlyRow(string text, string? column) =>
+        Assert.Equal([7, 8, 9], Values(text, new TableOptions(column)).Vector(3));
 
     [Theory]
     [InlineData("1,2\n3,", "row 2, column 2: the value is missing")]
@@ -35,7 +37,8 @@ public class TableTests
     [InlineData("0.5,2,3\n0.7,5,6", "3 columns")]
     [InlineData("0.5,NA,3\n0.7,1,6", "3 columns")]
     [InlineData("a,b", "no numbers")]
-    public void ADoubtfulMatrixIsRefusedWithThePlace(string text, string words) => Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text).Matrix(2, 2)).Message);
+    public void ADoubtfulMatrixIsRefusedWithThePlace(string text, string words) =>
+        Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text).Matrix(2, 2)).Message);
 
     [Theory]
     [InlineData("1,7\n2,8", null, "not clear which")]
@@ -49,16 +52,21 @@ public class TableTests
         Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text, new TableOptions(column)).Vector(2)).Message);
 
     [Fact]
-    public void TheDecimalOptionSettlesADoubt() => Assert.Equal([1500, 2, 3, 4], Values("1.500;2\n3;4", new TableOptions(DecimalMark: ',')).Matrix(2, 2));
+    public void TheDecimalOptionSettlesADoubt() =>
+        Assert.Equal([1500, 2, 3, 4], Values("1.500;2\n3;4", new TableOptions(DecimalMark: ',')).Matrix(2, 2));
 
     [Fact]
     public void AModelReadsItsTablesFromItsOwnFolderWithRowsForTheFirstIndex()
     {
         using var folder = new TemporaryFolder();
         folder.Write("m.csv", "1,2,3\n4,5,6\n");
-        string path = folder.Write("a.model", "index i in 1..2\nindex j in 0..2\nparam M[i, j] = file(\"m.csv\"), v[i] = 10*file(\"m.csv\", column = 3)\nlet x = M[2, 0] + v[1]");
+        string path = folder.Write(
+            "a.model",
+            "index i in 1..2\nindex j in 0..2\nparam M[i, j] = file(\"m.csv\"), v[i] = 10*file(\"m.csv\", column = 3)\nlet x = M[2, 0] + v[1]"
+        );
         Assert.Equal(34, ValueAt(Model.Load(path), 0));
     }
 
-    private static TableValues Values(string text, TableOptions? options = null) => new(Table.Parse(new SourceText("table.csv", text)), options ?? new TableOptions());
+    private static TableValues Values(string text, TableOptions? options = null) =>
+        new(Table.Parse(new SourceText("table.csv", text)), options ?? new TableOptions());
 }

@@ -5,7 +5,8 @@ namespace Kermack.Tests.Text;
 
 public class TextFileTests
 {
-    private const string Japanese = "title 感染症のモデル\nparam β = 0.3\nS' = -β*S\n", Western = "title Modèle d’épidémie – São Tomé\nS' = -µ·S×2\n";
+    private const string Japanese = "title 感染症のモデル\nparam β = 0.3\nS' = -β*S\n",
+        Western = "title Modèle d’épidémie – São Tomé\nS' = -µ·S×2\n";
 
     [Theory]
     [InlineData(Japanese, 65001, false)]
@@ -23,26 +24,43 @@ public class TextFileTests
     {
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
         foreach (string lineEnd in new[] { "\n", "\r\n", "\r" })
-            Assert.Equal(text, TextFile.Decode("file", [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", lineEnd))]).Text);
+            Assert.Equal(
+                text,
+                TextFile
+                    .Decode("file", [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.Replace("\n", lineEnd))])
+                    .Text
+            );
     }
 
     [Fact]
-    public void AStrayByteDoesNotChangeTheRestOfAUtf8File() => Assert.Equal(Japanese + "\uFFFD", TextFile.Decode("file", [.. Encoding.UTF8.GetBytes(Japanese), 0xE9]).Text);
+    public void AStrayByteDoesNotChangeTheRestOfAUtf8File() =>
+        Assert.Equal(Japanese + "\uFFFD", TextFile.Decode("file", [.. Encoding.UTF8.GetBytes(Japanese), 0xE9]).Text);
 
     [Fact]
-    public void AnEmptyFileIsRefused() => Assert.Contains("empty", Assert.Throws<ModelException>(() => Model.Parse("# nothing\n")).Message);
+    public void AnEmptyFileIsRefused() =>
+        Assert.Contains("empty", Assert.Throws<ModelException>(() => Model.Parse("# nothing\n")).Message);
 
     [Fact]
-    public void ABinaryFileIsRefused() => Assert.Contains("not a text file", Assert.Throws<ModelException>(() => TextFile.Decode("file", [0x50, 0x4B, 3, 4, 0, 0, 0, 0, 0x99])).Message);
+    public void ABinaryFileIsRefused() =>
+        Assert.Contains(
+            "not a text file",
+            Assert.Throws<ModelException>(() => TextFile.Decode("file", [0x50, 0x4B, 3, 4, 0, 0, 0, 0, 0x99])).Message
+        );
 
     [Fact]
     public void AFilePastTheLimitIsRefused()
     {
         using var folder = new TemporaryFolder();
-        Assert.Contains("limit of 1 MB", Assert.Throws<ModelException>(() => TextFile.Read(folder.Write("big", new string('#', 1_100_000)), 1)).Message);
+        Assert.Contains(
+            "limit of 1 MB",
+            Assert.Throws<ModelException>(() => TextFile.Read(folder.Write("big", new string('#', 1_100_000)), 1)).Message
+        );
     }
 
     [Fact]
     public void AMissingFileSuggestsItsNeighbour() =>
-        Assert.Contains("Did you mean 'sirs-delay.model'?", Assert.Throws<ModelException>(() => Model.Load(Example("sirs-dealy"))).Message);
+        Assert.Contains(
+            "Did you mean 'sirs-delay.model'?",
+            Assert.Throws<ModelException>(() => Model.Load(Example("sirs-dealy"))).Message
+        );
 }
