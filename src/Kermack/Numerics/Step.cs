@@ -33,7 +33,7 @@ internal sealed class Step(int size)
 
     /// <summary>Evaluates polynomials whose coefficients stand in rows, <paramref name="stride"/> apart.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Horner(ReadOnlySpan<double> c, int stride, double theta, Span<double> values)
+    public static void Evaluate(ReadOnlySpan<double> c, int stride, double theta, Span<double> values)
     {
         int i = 0;
         for (int width = Vector<double>.Count; i + width <= values.Length; i += width)
@@ -44,20 +44,23 @@ internal sealed class Step(int size)
             sum.CopyTo(values[i..]);
         }
         for (; i < values.Length; i++)
-            values[i] = Horner(c, i, stride, theta);
+            values[i] = Evaluate(c, i, stride, theta);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Horner(ReadOnlySpan<double> c, int at, int stride, double theta) =>
-        (
-            (((c[at + 5 * stride] * theta + c[at + 4 * stride]) * theta + c[at + 3 * stride]) * theta + c[at + 2 * stride]) * theta
-            + c[at + stride]
-        ) * theta
-        + c[at];
+    public static double Evaluate(ReadOnlySpan<double> c, int at, int stride, double theta)
+    {
+        // Estrin's scheme: a delayed read is on the critical path of every stage, and these pairs run side by side.
+        double square = theta * theta;
+        double low = double.MultiplyAddEstimate(c[at + stride], theta, c[at]);
+        double middle = double.MultiplyAddEstimate(c[at + 3 * stride], theta, c[at + 2 * stride]);
+        double high = double.MultiplyAddEstimate(c[at + 5 * stride], theta, c[at + 4 * stride]);
+        return double.MultiplyAddEstimate(double.MultiplyAddEstimate(high, square, middle), square, low);
+    }
 
     public Span<double> Row(int power) => Polynomial.AsSpan(power * Padded, Padded);
 
-    public void Interpolate(double theta, Span<double> values) => Horner(Polynomial, Padded, theta, values);
+    public void Interpolate(double theta, Span<double> values) => Evaluate(Polynomial, Padded, theta, values);
 
     /// <summary>Makes the end the start of the next step. The polynomial stays until that step is tried.</summary>
     public void Advance(double time) => (Time, Start, End, StartSlope, EndSlope) = (time, End, Start, EndSlope, StartSlope);

@@ -57,7 +57,7 @@ internal sealed class History : Past
         int at = Find(time, now, ref cursor);
         return at < 0
             ? double.NaN
-            : Step.Horner(
+            : Step.Evaluate(
                 coefficients,
                 at * Terms * states.Length + slots[state],
                 states.Length,
@@ -69,7 +69,7 @@ internal sealed class History : Past
     {
         if (time >= startTime && Find(time, now, ref cursor) is var at and >= 0)
         {
-            Step.Horner(
+            Step.Evaluate(
                 coefficients.AsSpan(at * Terms * states.Length + slots[firstState]),
                 states.Length,
                 (time - starts[at]) * inverseLengths[at],
@@ -163,8 +163,15 @@ internal sealed class History : Past
     {
         int low = oldest,
             high = newest - 1;
-        if (near >= low && near + 2 <= high && time >= starts[near & mask] && time < starts[(near + 2) & mask])
-            return near + 1;
+
+        // Reads move to and fro within a step, so the segment is nearly always beside the last one.
+        if (near > low && near < high && time >= starts[(near - 1) & mask])
+        {
+            if (time < starts[near & mask])
+                return near - 1;
+            if (near + 1 == high || time < starts[(near + 2) & mask])
+                return near + 1;
+        }
         while (low < high)
         {
             int middle = low + (high - low + 1) / 2;
