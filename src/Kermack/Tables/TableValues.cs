@@ -67,7 +67,28 @@ internal sealed class TableValues(Table table, TableOptions options)
                     : null
             );
         }
+        RequireOneOrder(body, columns, width);
         return Numbers(body, [.. columns]);
+    }
+
+    // Cells are read by position, so the same groups in two orders would be mixed up unseen.
+    private void RequireOneOrder(List<TableRow> body, List<int> columns, int width)
+    {
+        if (table.Rows.FindLast(row => row.Number < body[0].Number) is not { } header)
+            return;
+        int unheaded = header.Cells.Length == columns.Count ? columns[0] : 0;
+        List<string> across = columns.ConvertAll(column => header[column - unheaded]);
+        foreach (int label in Enumerable.Range(0, width).Except(columns))
+        {
+            List<string> down = body.ConvertAll(row => row[label]);
+            if (!down.SequenceEqual(across) && down.Order().SequenceEqual(across.Order()))
+            {
+                throw table.Fault(
+                    $"the columns are in the order {Phrases.List(across)}, but the rows in the order {Phrases.List(down)}",
+                    "Put both in the same order."
+                );
+            }
+        }
     }
 
     // For a row that holds numbers, but may be a header all the same.

@@ -36,6 +36,7 @@ public class TableTests
     [InlineData("1,2\n3,4\n5,6.5", "3 rows")]
     [InlineData("0.5,2,3\n0.7,5,6", "3 columns")]
     [InlineData("0.5,NA,3\n0.7,1,6", "3 columns")]
+    [InlineData(",old,young\nyoung,1,2\nold,3,4", "same order")]
     [InlineData("a,b", "no numbers")]
     public void ADoubtfulMatrixIsRefusedWithThePlace(string text, string words) =>
         Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text).Matrix(2, 2)).Message);
