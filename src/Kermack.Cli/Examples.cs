@@ -32,6 +32,7 @@ internal static partial class Examples
     [GeneratedRegex(@"^title +([^#\r\n]*)", RegexOptions.Multiline)]
     private static partial Regex TitleLine();
 
-    [GeneratedRegex("file\\(\"([^\"]+)\"")]
+    // A comment may name the data that the example is fitted to.
+    [GeneratedRegex("(data/[a-z-]+\\.csv)")]
     private static partial Regex TableRead();
 }

@@ -39,6 +39,14 @@ internal abstract class ModelCommand : ToolCommand
 
     protected static double Parse(Option option, string text) => ShortDecimals.Read(option.Name, text);
 
+    /// <summary>Null if the option is not given.</summary>
+    protected static double? Whole(ParseResult parsed, Option<string> option, double least, double most) =>
+        parsed.GetValue(option) is not { } text ? null
+        : Parse(option, text) is var number && double.IsInteger(number) && number >= least && number <= most ? number
+        : throw new ModelException(
+            $"{option.Name} needs a whole number from {Phrases.Grouped(least)} to the limit of {Phrases.Grouped(most)}, but has {text}"
+        );
+
     protected void RequireFree(Model[] models, ParseResult parsed, params Option<string>[] outputs) =>
         OutputFile.RequireFree(
             [.. models.SelectMany(model => model.TablePaths), .. PathsOf(parsed), .. OtherInputs(parsed)],

@@ -67,6 +67,8 @@ internal static class Tool
             new MergeCommand(),
             new SensitivityCommand(),
             new BifurcateCommand(),
+            new TableCommand(),
+            new FitCommand(),
         ];
         var root = new RootCommand(
             "Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model"

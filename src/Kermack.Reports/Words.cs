@@ -12,6 +12,16 @@ internal static class Words
             _ => "ode",
         };
 
+    public static string For(Noise noise) => noise == Noise.NegativeBinomial ? "negbin" : Long(noise).ToLowerInvariant();
+
+    public static string Long(Noise noise) =>
+        noise switch
+        {
+            Noise.Normal => "normal",
+            Noise.Poisson => "Poisson",
+            _ => "negative binomial",
+        };
+
     public static string For(Stability stability) =>
         stability switch
         {

@@ -11,6 +11,7 @@ using Kermack.Proofs.Exposition;
 using Kermack.Simulation;
 using Kermack.Studies;
 using Kermack.Studies.Bifurcations;
+using Kermack.Studies.Fitting;
 using Kermack.Studies.Sweeps;
 using Kermack.Symbolic;
 using Kermack.Tables;
@@ -26,6 +27,7 @@ public sealed class Model
     private readonly ModelBinder binder;
     private readonly Lazy<ModelProgram> program;
     private CompiledColumns? lastColumns;
+    private CompiledFit? lastFit;
 
     private Model(Source source, Overrides overrides)
     {
@@ -53,10 +55,7 @@ public sealed class Model
             Text.Text,
             .. overrides.Parameters.Select(change => change.Place.Source.Text),
             .. overrides.Infected?.Select(name => name.Place.Text) ?? [],
-            .. source
-                .Tables.OrderBy(table => table.Key, StringComparer.Ordinal)
-                .SelectMany(table => table.Value.Rows)
-                .Select(row => string.Join('\t', row.Cells)),
+            .. source.Tables.OrderBy(table => table.Key, StringComparer.Ordinal).SelectMany(table => table.Value.Identity),
         ];
 
     internal Family Family => new(source.Syntax, overrides, source.TableAt, Checked);
@@ -177,6 +176,15 @@ public sealed class Model
         CancellationToken cancellation = default
     ) => Diagram.Of(Family, Varied.Between(parameter, low, high), Environment.ProcessorCount, (_, _) => { }, cancellation).Points;
 
+    /// <summary>Fits parameters to a CSV file or a workbook by maximum likelihood, on all cores.</summary>
+    /// <exception cref="ModelException">An option or the table is at fault, or the model cannot have given the data.</exception>
+    /// <exception cref="ComputationException">The model cannot be solved at any start of the search.</exception>
+    public FitResult Fit(string table, FitOptions options, CancellationToken cancellation = default)
+    {
+        var data = new Observations(Table.Read(table), options);
+        return Fit(data, options, data.Times[^1], Environment.ProcessorCount, null, cancellation);
+    }
+
     /// <summary>
     /// Reads model files together with the command line's changes, which may be what makes them sound. A setting goes to each model
     /// that has its name.
@@ -208,6 +216,51 @@ public sealed class Model
     /// <summary>The model's text with the command line's changes written in.</summary>
     internal string TextAsChanged() =>
         DeepStack.Run(() => Settings.WriteIn(new Manuscript(Text, overrides, source.TableAt), overrides));
+
+    /// <summary>The same, with its tables' paths leading from another folder.</summary>
+    internal string TextAsChanged(string folder) => Settings.Move(TextAsChanged(), source.Folder, folder);
+
+    /// <summary>A fit whose curves can be carried on to <paramref name="until"/>.</summary>
+    internal FitResult Fit(
+        Observations data,
+        FitOptions options,
+        double until,
+        int threads,
+        Action<long, long>? progress,
+        CancellationToken cancellation
+    ) =>
+        DeepStack.Run(() =>
+        {
+            (Family family, Unknown[] unknowns) = Unknowns.Of(Family, options);
+            Syntax[] expressions = Array.ConvertAll(data.Matches, match => match.Expression);
+            string key = string.Join(
+                '\n',
+                [
+                    .. family.Names,
+                    .. unknowns.Select(unknown => Phrases.Exact(unknown.Start)),
+                    .. expressions.Select(own => own.Place.Text),
+                ]
+            );
+
+            // The last fit's model stays compiled, because callers tend to repeat it with other data.
+            Predictor predictor = (
+                lastFit =
+                    lastFit is { } last && last.Key == key
+                        ? last
+                        : new(key, new Predictor(family, Array.ConvertAll(unknowns, unknown => unknown.Start), expressions))
+            ).Predictor;
+            var fitter = new Fitter(predictor, unknowns, data, options, threads, cancellation) { Progress = progress };
+            predictor.RequireSpan(data.Times[0], until);
+            Fit fit = fitter.Run();
+            return new FitResult(fit, () =>
+                DeepStack.Run(() =>
+                    new Model(
+                        new Source(family.Syntax, source.Folder, path => source.Tables.GetOrAdd(path, Table.Read)),
+                        family.OverridesAt(fit.Values)
+                    )
+                )
+            );
+        });
 
     /// <summary>A solution of all states from another start.</summary>
     internal Trajectory SimulateFrom(StartSum[] sums, IReadOnlyList<double[]> totals, SimulationOptions options)
@@ -295,6 +348,8 @@ public sealed class Model
             });
 
     private sealed record CompiledColumns(string Text, Formula[] Formulas, CourseColumns? Course, ModelProgram Program);
+
+    private sealed record CompiledFit(string Key, Predictor Predictor);
 
     /// <summary>What all variants of a model share: its syntax, and the tables read so far.</summary>
     private sealed class Source(ModelSyntax syntax, string folder, Func<string, Table> read)

@@ -58,6 +58,7 @@ public sealed class Trajectory : IEnumerable<Sample>
         tolerances = Tolerances.Of(program.Model, options);
         times = new OutputTimes(program.Model, () => program.Model.EndTime ?? NaturalSpan.End(program), options);
         program.RequireSpan(times.End);
+        SeriesReads.Require(columns ?? [], times[0], times.End);
     }
 
     internal delegate void RowWriter(double time, ReadOnlySpan<double> values);

@@ -1,6 +1,6 @@
 namespace Kermack.Gallery;
 
-/// <summary>Remakes docs/gallery.md and its figures.</summary>
+/// <summary>Remakes docs/gallery.md, its figures, and the synthetic data of the tutorial.</summary>
 internal static class Program
 {
     private static int Main()
@@ -15,6 +15,7 @@ internal static class Program
         foreach ((string name, byte[] drawing) in Figures.Of(cases))
             File.WriteAllBytes($"docs/gallery/{name}.svg", drawing);
         File.WriteAllText("docs/gallery.md", Page.Of(cases));
+        File.WriteAllText("examples/data/synthetic-outbreak.csv", Outbreak.Table(cases));
         return 0;
     }
 }

@@ -25,14 +25,6 @@ internal abstract class StudyCommand : ModelCommand
             Options.Add(option);
     }
 
-    /// <summary>Null if the option is not given.</summary>
-    protected static double? Whole(ParseResult parsed, Option<string> option, double least, double most) =>
-        parsed.GetValue(option) is not { } text ? null
-        : Parse(option, text) is var number && double.IsInteger(number) && number >= least && number <= most ? number
-        : throw new ModelException(
-            $"{option.Name} needs a whole number from {Kermack.Text.Phrases.Grouped(least)} to the limit of {Kermack.Text.Phrases.Grouped(most)}, but has {text}"
-        );
-
     protected Varied[] Ranges(ParseResult parsed) => Array.ConvertAll(parsed.GetValue(vary) ?? [], Varied.Parse);
 
     protected int Threads(ParseResult parsed) => (int)(Whole(parsed, threads, 1, 1024) ?? Environment.ProcessorCount);

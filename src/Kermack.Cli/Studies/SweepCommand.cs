@@ -38,6 +38,7 @@ internal sealed class SweepCommand : StudyCommand
             "Parameter sets in each vector: 2, 4 or 8, or 1 for the general solver. Default: the processor's most."
         );
     private readonly PlotOptions plot = new("Also draws the measures over one or two parameters.");
+    private readonly TableFlags flags;
 
     public SweepCommand()
         : base(
@@ -51,6 +52,7 @@ internal sealed class SweepCommand : StudyCommand
         foreach (Option option in new[] { measure, samples, sampling, sets, output, shard, slurm, shards, lanes })
             Options.Add(option);
         plot.AddTo(this);
+        flags = new TableFlags(this, "sheet", "decimal", "dash");
     }
 
     protected override IEnumerable<string> OtherInputs(ParseResult parsed) => parsed.GetValue(sets) is { } path ? [path] : [];
@@ -65,7 +67,7 @@ internal sealed class SweepCommand : StudyCommand
         RequireFree(models, parsed, output, plot.File, slurm);
         var sweep = new Sweep(
             model.Family,
-            DesignOf(model, parsed),
+            DesignOf(model, parsed, terminal),
             Measure.Parse(parsed.GetValue(measure) ?? "r0"),
             Solving(parsed),
             (int?)width
@@ -153,7 +155,7 @@ internal sealed class SweepCommand : StudyCommand
         }
     }
 
-    private Design DesignOf(Model model, ParseResult parsed)
+    private Design DesignOf(Model model, ParseResult parsed, Terminal terminal)
     {
         Varied[] ranges = Ranges(parsed);
         double? count = Whole(parsed, samples, 1, Design.MostPoints);
@@ -165,7 +167,7 @@ internal sealed class SweepCommand : StudyCommand
         if (parsed.GetValue(sets) is { } path)
         {
             return ranges.Length == 0 && count is null
-                ? ParameterSets.Read(Table.Read(path), model.Family)
+                ? ParameterSets.Read(Table.Read(path), flags.Options(parsed), model.Family, terminal.Tell)
                 : throw new ModelException("--sets gives all the points, so it cannot have --vary or --samples beside it");
         }
         return ranges.Length == 0

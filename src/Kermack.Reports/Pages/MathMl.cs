@@ -154,7 +154,8 @@ internal static class MathMl
     private static Html Applied(string name) => Language.BuiltIns.Names.Contains(name) ? Of($"<mi>{name}</mi>") : Name(name);
 
     private static Html Call(Function function, Expr argument) =>
-        function == Function.Sqrt ? Of($"<msqrt>{Row(argument)}</msqrt>")
+        function.Series is not null ? Of($"<mtext>{function.Name}</mtext>")
+        : function == Function.Sqrt ? Of($"<msqrt>{Row(argument)}</msqrt>")
         : function == Function.Abs ? Fenced(Row(argument), IsTall(argument), "|", "|")
         : function == Function.Floor ? Fenced(Row(argument), IsTall(argument), "⌊", "⌋")
         : function == Function.Exp && !IsTall(argument) && argument.TreeSize < 12

@@ -1,15 +1,12 @@
-using System.Reflection;
-using Kermack.Text;
 using static Kermack.Reports.Pages.Blocks;
 using static Kermack.Reports.Pages.Html;
 
 namespace Kermack.Reports.Pages;
 
-/// <summary>One self-contained page on a model: no script, and nothing that is fetched.</summary>
+/// <summary>The page on a model's analysis.</summary>
 internal static class ReportPage
 {
-    private const int LongestText = 200_000,
-        MostDensities = 2;
+    private const int MostDensities = 2;
 
     /// <param name="model">The subject.</param>
     /// <param name="result">Its analysis.</param>
@@ -27,14 +24,12 @@ internal static class ReportPage
     ) =>
         Symbolic.DeepStack.Run(() =>
         {
-            string title = model.Title ?? Path.GetFileNameWithoutExtension(model.Text.Name),
-                text = model.Text.Text.TrimEnd();
             var sections = new ResultSections(model, result);
             (Html solutions, double? end) = Course(model, result, logarithmic || result.PopulationGrowth > 0, until);
-            Html body = Join(
-                Of(
-                    $"<h1>{title}</h1>\n<div class=\"findings\">\n{List(Findings(result, proof).Select(sentence => (Html)sentence))}{List(result.Requests.Concat(model.Warnings.Select(warning => warning.Message)).Take(20).Select(request => Of($"<strong>Caution:</strong> {request}")))}</div>\n"
-                ),
+            return Sheet.Render(
+                model,
+                Findings(result, proof),
+                result.Requests,
                 ModelSections.Equations(model),
                 ModelSections.Values(model),
                 sections.Reproduction(),
@@ -42,31 +37,9 @@ internal static class ReportPage
                 solutions,
                 sections.Proof(proof, end),
                 Section("Notes", List(result.Notes.Except(result.Requests).Select(note => (Html)note))),
-                Section(
-                    "To reproduce this",
-                    Of(
-                        $"<pre>{(text.Length > LongestText ? $"{text[..LongestText]}\n… and {Phrases.Grouped(text.Length - LongestText)} more characters" : text)}</pre>\n"
-                    ),
-                    Paragraph(
-                        $"Made by Kermack {Version} from the model above{(model.TablePaths.Any() ? $" and its tables, {Phrases.List(model.TablePaths.Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal), 12)}," : "")} with:"
-                    ),
-                    Of($"<pre>{Shell.Line(command)}</pre>\n")
-                )
+                Sheet.Recipe(model, command)
             );
-            return Of(
-                    $"<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\"/>\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\"/>\n<title>{title}</title>\n<style>\n{Style()}</style>\n</head>\n<body>\n<main>\n{body}</main>\n</body>\n</html>\n"
-                )
-                .ToString();
         });
-
-    private static string Version =>
-        typeof(Model).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
-
-    private static Html Style()
-    {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
-        return Trusted(reader.ReadToEnd());
-    }
 
     private static IEnumerable<string> Findings(AnalysisResult result, ProofResult? proof) =>
         [

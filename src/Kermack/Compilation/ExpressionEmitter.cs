@@ -122,6 +122,12 @@ internal sealed class ExpressionEmitter
             case Op.Max:
                 Call(a, Of(Math.Max));
                 break;
+            case Op.Call when node.Function.Apply.Target is not null:
+                Push(Argument.Frame);
+                il.Emit(OpCodes.Ldc_I4, storage.Lookups.Count);
+                storage.Lookups.Add(node.Function.Apply);
+                Call(a, MethodEmitter.FrameMethod(nameof(Frame.LookUp)));
+                break;
             case Op.Call:
                 Call(a, node.Function.Apply.Method);
                 break;

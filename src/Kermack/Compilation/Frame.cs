@@ -107,6 +107,8 @@ internal sealed class Frame(Kernel kernel, Past? past = null, double integralTol
     internal double ReadPast(int position, int offset, double time, double now, int cursor) =>
         position < 0 ? double.NaN : past!.Read(offset + position, time, now, ref cursors[cursor]);
 
+    internal double LookUp(int function, double argument) => kernel.Lookups[function](argument);
+
     internal void ReadPastBlock(ref double values, int offset, int count, double time, double now, int cursor) =>
         past!.Read(offset, MemoryMarshal.CreateSpan(ref values, count), time, now, ref cursors[cursor]);
 

@@ -14,6 +14,7 @@ internal sealed class Kernel
         Methods = MethodEmitter.Emit(plan, storage);
         (ScratchSize, CursorCount, Integrals) = (storage.ScratchSize, storage.CursorCount, [.. storage.Integrals]);
         (StateCount, InputCount, Work) = (storage.StateCount, storage.InputCount, storage.Work);
+        Lookups = [.. storage.Lookups];
         OutputCount = formulas.Length == 0 ? 0 : formulas.Max(formula => formula.Target.Offset + formula.Target.Size);
     }
 
@@ -35,6 +36,9 @@ internal sealed class Kernel
     public int CursorCount { get; }
 
     public IntegralSite[] Integrals { get; }
+
+    /// <summary>The functions that are no static methods.</summary>
+    public Func<double, double>[] Lookups { get; }
 
     public int StateCount { get; }
 
@@ -65,6 +69,8 @@ internal sealed class Storage(int scratchSize)
     public double Work { get; set; }
 
     public List<IntegralSite> Integrals { get; } = [];
+
+    public List<Func<double, double>> Lookups { get; } = [];
 
     public int OffsetOfConstant(Symbol table)
     {

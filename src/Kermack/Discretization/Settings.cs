@@ -48,7 +48,13 @@ internal static class Settings
     public static IEnumerable<Token> TablesIn(string text)
     {
         List<Token> tokens = Lexer.Scan(new SourceText("model", text)).FindAll(token => token.Kind != TokenKind.LineEnd);
-        return tokens.Where((token, k) => k >= 2 && token.Kind == TokenKind.String && tokens[k - 2].IsWord("file"));
+        return tokens.Where(
+            (token, k) =>
+                k >= 2
+                && token.Kind == TokenKind.String
+                && tokens[k - 1].Is("(")
+                && (tokens[k - 2].IsWord("file") || tokens[k - 2].IsWord("series"))
+        );
     }
 
     private static string AsList(Manuscript manuscript, Declaration parameter)

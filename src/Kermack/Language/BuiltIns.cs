@@ -38,6 +38,7 @@ internal static class BuiltIns
             "integral",
             "new",
             "file",
+            "series",
             "band",
             .. Function.Named.Select(function => function.Name),
             .. Definitions.Select(text => text[..text.IndexOf('(')]),

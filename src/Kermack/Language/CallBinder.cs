@@ -1,5 +1,4 @@
 using Kermack.Symbolic;
-using Kermack.Tables;
 using Kermack.Text;
 
 namespace Kermack.Language;
@@ -27,12 +26,8 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
                     .Aggregate((a, b) => Expr.Binary(Name == "min" ? Op.Min : Op.Max, a, b)),
             "sum" or "integral" => () => Binder(0, scope),
             "band" => Band,
-            "file" => File,
-            "series" => () =>
-                throw use.Name.Place.Error(
-                    "series(...) is not supported",
-                    "A rate that changes in steps can be written v[band(t, edges)], with both from file(...)."
-                ),
+            "file" => new TableBinder(names, use, scope).File,
+            "series" => new TableBinder(names, use, scope).Series,
             _ => Function.Named.FirstOrDefault(function => function.Name == Name) is { } function
                 ? () => function.Of(Values(1, $"{Name}(x)")[0])
                 : null,
@@ -148,61 +143,5 @@ internal sealed class CallBinder(NameTable names, NameSyntax use, Scope scope)
                 Array.Empty<Expr>()
             );
         return Expr.Alias(BandName, [band, x, written]);
-    }
-
-    private Expr File()
-    {
-        if (Arguments is not [StringSyntax path, ..])
-            throw Misused("file(\"table.csv\") or file(\"table.csv\", column = 2)");
-        var options = new TableOptions();
-        foreach (Syntax argument in Arguments[1..])
-        {
-            options = argument switch
-            {
-                OptionSyntax { Name.Text: "column", Value: StringSyntax header } => options with { ColumnName = header.Token.Text },
-                OptionSyntax { Name.Text: "column" } option => names.Number(option.Value, "a column")
-                    is var number
-                        and >= 1
-                        and < 1e6
-                && double.IsInteger(number)
-                    ? options with
-                    {
-                        ColumnNumber = (int)number,
-                    }
-                    : throw option.Value.Place.Error("columns are numbered from 1"),
-                OptionSyntax { Name.Text: "decimal", Value: StringSyntax { Token.Text: "." or "," } mark } => options with
-                {
-                    DecimalMark = mark.Token.Text[0],
-                },
-                OptionSyntax { Name.Text: "sheet" } => throw argument.Place.Error(
-                    "workbooks are not supported",
-                    "Save the sheet as CSV."
-                ),
-                _ => throw argument.Place.Error(
-                    "this is no option of file(...)",
-                    "The options are column = \"header\" or a number, and decimal = \".\" or \",\"."
-                ),
-            };
-        }
-        IndexRange[] shape = Variable.ShapeOf(scope.Axes);
-        if (shape.Length == 0 && scope.Names.Any(name => scope.Find(name) is { Op: Op.Variable, Variable.IsAge: true }))
-            throw use.Place.Error(
-                "a table has a value for each index, not for each age",
-                "Read it as param M[m, n] = file(...), and write M[band(a, edges), band(b, edges)]."
-            );
-        if (shape.Length > 2)
-            throw use.Place.Error("a table has rows and columns, so it gives at most two indices");
-        names.Reserve(Symbol.SizeOf(shape), use.Place);
-        try
-        {
-            var reader = new TableValues(names.Tables(path.Token.Text), options);
-            double[] values =
-                shape.Length == 2 ? reader.Matrix(shape[0].Count, shape[1].Count) : reader.Vector((int)Symbol.SizeOf(shape));
-            return Expr.Read(Op.Parameter, new Symbol($"file(\"{path.Token.Text}\")", shape) { Values = values }, scope.Axes);
-        }
-        catch (ModelException error) when (error.Diagnostics is [var fault])
-        {
-            throw path.Place.Error($"{fault.Source}: {fault.Message}", fault.Suggestion);
-        }
     }
 }

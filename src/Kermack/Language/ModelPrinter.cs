@@ -47,6 +47,11 @@ internal static class ModelPrinter
                 $"{node.Symbol.Name} stands inside an expression that has to be rewritten",
                 "Give the table a name with 'param'."
             );
+        if (node is { Op: Op.Call, Function.Series: not null, Args: [{ Op: not Op.Time }] })
+            throw new ModelException(
+                $"{node.Function.Name} is read with a delay inside an expression that has to be rewritten",
+                "Give the delayed series a name of its own with 'let'."
+            );
         node = rewriter.Descend(node);
         if (node.Op == Op.Pick)
             return Enumerable

@@ -57,6 +57,9 @@ internal sealed class NameTable
     /// <summary>What has been turned into plain numbers, such as the ends of ranges, so that the model no longer shows its parameters.</summary>
     public List<(Expr Value, Syntax Written)> Structural { get; } = [];
 
+    /// <summary>The function that each use of <c>series</c> stands for.</summary>
+    public Dictionary<NameSyntax, Function> Series { get; } = new(ReferenceEqualityComparer.Instance);
+
     public Declaration? Find(string name) => declared.GetValueOrDefault(name);
 
     public Declaration? FindBuiltIn(string name)

@@ -41,6 +41,10 @@ internal sealed class Enclosure(Interpreter interpreter, Expr? running = null)
 
     private static Interval OfCall(Function f, Interval x)
     {
+        if (f.Rows is not null)
+            return f.Series?.Between(x.Low, x.High) is var (low, high) ? new(low, high)
+                : x.IsPoint ? f.Apply(x.Low)
+                : Interval.All;
         if (f == Function.Abs)
             return x.Abs();
         if (f == Function.Cosh)

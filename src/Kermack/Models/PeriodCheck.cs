@@ -26,6 +26,7 @@ internal static class PeriodCheck
         Formula[] equations = Array.FindAll(Simplifier.Simplify(model.Equations), equation => equation.Value.Has(Traits.Time));
         double start = model.StartTime,
             turns = Math.Max(30, Math.Ceiling(((model.EndTime ?? start) - start) / period));
+        SeriesReads.Require(equations, start, start + turns * period);
         var random = new Random(365);
         IEnumerable<double> uneven = Enumerable
             .Range(0, Samples)

@@ -67,7 +67,7 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
         foreach (Threshold threshold in thresholds)
         {
             int last = all.Count + most;
-            for (double x = from; all.Count < last && (x = threshold.NextChange(enclosure, x + slack, to)) < to - slack;)
+            for (double x = from; all.Count < last && (x = threshold.NextChange(enclosure, x + slack, to)) < to - slack; )
                 all.Add(x);
         }
         foreach (double x in all.Order())
@@ -79,6 +79,8 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
         node.Op switch
         {
             Op.Less or Op.LessOrEqual or Op.Equal or Op.Min or Op.Max => new(node.Args[0] - node.Args[1], false, true),
+            Op.Call when node.Function.Rows is { } rows => new(rows.Of(node.Args[0]), true, true),
+            Op.Call when node.Function.Counted is not null => null,
             Op.Call when node.Function == Function.Floor => new(node.Args[0], true, true),
             Op.Call when node.Function != Function.Sin && node.Function != Function.Cos => new(
                 node.Args[0],
@@ -95,11 +97,13 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
     /// </summary>
     public double NextChange(Enclosure enclosure, double from, double to)
     {
+        if (Level is { Op: Op.Call, Function.Counted: { } knots, Args: [{ Op: Op.Time }] })
+            return knots.After(from) is var row && row <= to ? row : double.PositiveInfinity;
         double side = SideOf(enclosure.Of(Level, from).Low);
         double width = to - from,
             coarseness = 1;
         int undecided = 0;
-        for (double x = from; x < to;)
+        for (double x = from; x < to; )
         {
             double end = Math.Min(to, Math.Max(x + width, Math.BitIncrement(x)));
             Interval bounds = enclosure.Of(Level, new Interval(x, end));

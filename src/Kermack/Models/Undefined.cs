@@ -3,7 +3,7 @@ using Kermack.Text;
 
 namespace Kermack.Models;
 
-/// <summary>Explains a NaN or an infinity by the innermost operation that made it.</summary>
+/// <summary>Explains a NaN or an infinity by the innermost operation that made it. A read outside a series is thrown as bad input.</summary>
 internal static class Undefined
 {
     public static string? Explain(Expr expr, Interpreter interpreter)
@@ -22,6 +22,11 @@ internal static class Undefined
         }
         else if (expr.Op == Op.Integral)
         {
+            foreach (Expr read in expr.Body.Nodes(node => node.Has(Traits.Series)).Where(SeriesReads.IsOne))
+            {
+                foreach (Expr end in expr.Args[..2])
+                    SeriesReads.Require(read.Function.Of(read.Args[0].Substitute(expr.Variable, end)), interpreter);
+            }
             return $"{Shortened(expr)} does not converge, or its integrand is undefined";
         }
         else
@@ -29,6 +34,8 @@ internal static class Undefined
             foreach (Expr part in PartsInUse(expr, interpreter))
                 cause ??= Explain(part, interpreter);
         }
+        if (cause is null && SeriesReads.IsOne(expr))
+            SeriesReads.Require(expr, interpreter);
         return cause ?? Describe(expr, value, interpreter);
     }
 

@@ -33,7 +33,6 @@ internal sealed class FlowProgram : ModelProgram
         for (int slot = 0; slot < Delays.States.Length; slot++)
             Slots[Delays.States[slot]] = slot;
 
-        JumpsAtStart = model.GivenPast is not null || PastDiffersFromStart(model, Delays.States);
         TimeThresholds = Threshold.InTime([.. rates, .. integrands]);
         PastThresholds = !Delays.ReadsPast
             ? []
@@ -70,7 +69,8 @@ internal sealed class FlowProgram : ModelProgram
     /// <summary>For each delayed state, its place among the delayed states.</summary>
     public int[] Slots { get; }
 
-    public bool JumpsAtStart { get; }
+    public bool JumpsAtStart =>
+        Model.GivenPast is not null || (Delays.States.Length > 0 && PastDiffersFromStart(Model, Delays.States));
 
     public bool HasFractionalPowers { get; }
 

@@ -9,7 +9,11 @@ internal sealed class FlowSolver(FlowProgram program, Integrator integrator) : S
         : null;
     private int cursor;
 
-    public override double Work => integrator.Effort * (7 * program.Rates.Work + 40.0 * program.Model.StateCount + 400);
+    public override double Work => integrator.Effort * WorkOfStep;
+
+    private double WorkOfStep => 7 * program.Rates.Work + 40.0 * program.Model.StateCount + 400;
+
+    public override void Limit(double work) => integrator.MostEffort = work / WorkOfStep;
 
     /// <summary>Takes one step, any time within which can then be sampled, and returns its end.</summary>
     public double Step()

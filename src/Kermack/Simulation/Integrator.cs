@@ -62,6 +62,8 @@ internal sealed class Integrator
     public long StiffSteps => stepper.StiffSteps;
     public double Effort => stepper.Effort;
 
+    public double MostEffort { get; set; } = double.PositiveInfinity;
+
     public CancellationToken Cancellation { get; init; }
 
     private Failure Failure => new(program, Flow, scale, step);
@@ -137,7 +139,7 @@ internal sealed class Integrator
         double aim = double.PositiveInfinity;
         bool rejected = false,
             isCrossing = false;
-        for (int aims = 0; ;)
+        for (int aims = 0; ; )
         {
             double next = breakpoints.Next,
                 stop = next < end - breakpoints.Slack(end) ? next : end,
@@ -291,6 +293,8 @@ internal sealed class Integrator
     private void Review()
     {
         FlushUnderflow();
+        if (Effort > MostEffort)
+            throw new ComputationException($"the solution needs too many steps near t = {Phrases.Number(step.Time)}");
         if (Flow.Rates.IntegralShortfall > scale.Relative && !warnedOfIntegral)
         {
             warnedOfIntegral = true;

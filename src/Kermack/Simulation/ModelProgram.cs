@@ -29,8 +29,13 @@ internal abstract class ModelProgram(CheckedModel model)
         return copy;
     }
 
-    /// <exception cref="ModelException">A run to this time is past a limit.</exception>
-    public virtual void RequireSpan(double end) { }
+    /// <exception cref="ModelException">A run to this time is past a limit, or past the end of a series.</exception>
+    public virtual void RequireSpan(double end)
+    {
+        // A map's last step starts one step before the end.
+        if (end > Model.StartTime)
+            SeriesReads.Require(Model.Equations.Concat(Model.Boundaries), Model.StartTime, end - (Model.Step?.Length ?? 0));
+    }
 
     public abstract Solver Start(double end, Tolerances tolerances, Action<string>? warn, CancellationToken cancellation);
 
@@ -49,6 +54,9 @@ internal abstract class Solver
 {
     /// <summary>About how many operations it has taken.</summary>
     public abstract double Work { get; }
+
+    /// <summary>Makes the run fail once it has done about this much work, where its length does not tell that beforehand.</summary>
+    public virtual void Limit(double work) { }
 
     /// <summary>Gives the states at a time no earlier than the last one asked for.</summary>
     public abstract void Sample(double time, Span<double> state);

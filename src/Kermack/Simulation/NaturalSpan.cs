@@ -1,3 +1,4 @@
+using Kermack.Models;
 using Kermack.Numerics;
 using Kermack.Simulation.Ages;
 using Kermack.Simulation.Maps;
@@ -14,6 +15,8 @@ internal static class NaturalSpan
     /// <summary>The first round span by which the states have settled, swung several times or grown a millionfold.</summary>
     public static double End(ModelProgram program)
     {
+        if (SeriesReads.End(program.Model) is { } lastRow)
+            return lastRow;
         if (program is AgeProgram aged)
             return Math.Max(
                 End(aged.Rough()),
@@ -88,7 +91,7 @@ internal static class NaturalSpan
                     values[i, k] = state[(int)((long)i * size / watched)];
             }
         }
-        catch (ComputationException)
+        catch (Exception error) when (error is ComputationException or ModelException)
         {
             return null;
         }

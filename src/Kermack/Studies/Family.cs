@@ -56,16 +56,16 @@ internal sealed record Family(ModelSyntax Syntax, Overrides Overrides, Func<stri
         return (binder, new OpenModel(binder.Model, Names.Length, origin => Array.IndexOf(settings, origin.Place.Source)));
     }
 
+    public Overrides OverridesAt(double[] point) => With(Settings(point));
+
     private SourceText[] Settings(double[] point) =>
         [.. Names.Select((name, k) => new SourceText("--vary", $"{name} = {Phrases.Exact(point[k])}"))];
 
-    private ModelBinder Bind(SourceText[] settings) =>
-        new(
-            Syntax,
-            Overrides with
-            {
-                Parameters = [.. Overrides.Parameters, .. settings.SelectMany(ModelParser.ParseAssignments)],
-            },
-            Tables
-        );
+    private ModelBinder Bind(SourceText[] settings) => new(Syntax, With(settings), Tables);
+
+    private Overrides With(SourceText[] settings) =>
+        Overrides with
+        {
+            Parameters = [.. Overrides.Parameters, .. settings.SelectMany(ModelParser.ParseAssignments)],
+        };
 }

@@ -16,7 +16,7 @@ internal sealed partial class Expr : IEquatable<Expr>
     private Expr(Op op, Expr[] args, object? head = null, double value = 0, Place? place = null)
     {
         (Op, Args, this.head, Value, Place) = (op, args, head, value, place);
-        Traits = OwnTraits(op);
+        Traits = head is Function { Series: not null } ? Traits.Series : OwnTraits(op);
         Free = op == Op.Variable ? [Variable] : [];
         hash = (int)op * 486187739 + value.GetHashCode() + 31 * (head?.GetHashCode() ?? 0);
         long treeSize = 1;

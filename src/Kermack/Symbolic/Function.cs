@@ -59,11 +59,36 @@ internal sealed class Function
 
     public string Name { get; }
 
-    /// <summary>A static method, so that compiled code can call it directly.</summary>
+    /// <summary>The table, if it is a series.</summary>
+    public Knots? Series { get; private init; }
+
+    /// <summary>Where a series was written.</summary>
+    public Text.Place? Place { get; private init; }
+
+    /// <summary>For a series or its slope, a rising function whose whole part changes at each row.</summary>
+    public Function? Rows { get; private init; }
+
+    /// <summary>The table, if it is the <see cref="Rows"/> of a series.</summary>
+    public Knots? Counted { get; private init; }
+
+    /// <summary>A static method, which compiled code calls directly, unless it belongs to a series.</summary>
     public Func<double, double> Apply { get; }
 
     /// <summary>Whether the slope is infinite at the edge of the domain.</summary>
     public bool IsSteep => this == Log || this == Sqrt || this == Asin || this == Acos;
+
+    /// <summary>Its place ends with the last argument.</summary>
+    public static Function OfSeries(Knots knots, Text.Place place)
+    {
+        Function rows = new("row", knots.RowsUpTo, _ => Zero) { Counted = knots },
+            slope = new("slope_of_series", knots.SlopeAt, _ => Zero) { Rows = rows };
+        return new(place.Text + ")", knots.At, slope.Of)
+        {
+            Series = knots,
+            Place = place,
+            Rows = rows,
+        };
+    }
 
     public Expr Of(Expr argument) => Call(this, argument);
 

@@ -46,4 +46,10 @@ internal static class NearOne
             + square
                 * (1.0 / 6 + x * (1.0 / 24) + square * (1.0 / 120 + x * (1.0 / 720) + square * (1.0 / 5040 + x * (1.0 / 40320))));
     }
+
+    /// <summary>log(1 + x). The quotient makes up for the rounding of the sum.</summary>
+    public static double Log1P(double x) =>
+        1 + x is var sum && sum == 1 ? x
+        : double.IsFinite(sum) ? Math.Log(sum) * (x / (sum - 1))
+        : sum;
 }

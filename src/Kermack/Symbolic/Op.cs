@@ -71,6 +71,7 @@ internal enum Traits
     Sum = 32,
     Integral = 64,
     New = 128,
+    Series = 256,
     Solution = State | Past,
     Varying = Time | Solution | Input,
 }

@@ -117,6 +117,9 @@ internal sealed class Printer(char times, Predicate<Variable>? isDeclared = null
                 text.Append("not ");
                 Write(a[0], Level.Not);
                 break;
+            case Op.Call when expr.Function.Series is not null && a[0].Op == Op.Time:
+                text.Append(expr.Function.Name);
+                break;
             case Op.Call:
                 List(expr.Function.Name + "(", a, ")");
                 break;

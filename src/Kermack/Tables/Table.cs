@@ -1,100 +1,80 @@
+using System.Collections.Concurrent;
 using Kermack.Text;
-using Sylvan.Data.Csv;
 
 namespace Kermack.Tables;
 
 /// <summary>A row's cells, trimmed, and its number in the file, counted from 1.</summary>
 internal sealed record TableRow(int Number, string[] Cells)
 {
-    public string this[int column] => column < Cells.Length ? Cells[column] : "";
+    public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
 }
 
-/// <summary>The cells of a delimited text file. Empty rows and the empty cells that end a row are left out.</summary>
-internal sealed record Table(string Name, char Delimiter, List<TableRow> Rows)
+/// <summary>The cells of a delimited text file or of a sheet. The empty cells that end a row are left out.</summary>
+/// <param name="name">What messages call it.</param>
+/// <param name="delimiter">Null for a sheet.</param>
+internal sealed class Table(string name, char? delimiter)
 {
-    private const int Megabytes = 256,
+    public const int Megabytes = 256,
         MostColumns = 20_000,
-        MostRows = 2_000_000;
+        MostRows = 2_000_000,
+        MostCells = 50_000_000;
+
+    private readonly ConcurrentDictionary<object, object> readings = [];
+
+    public string Name { get; } = name;
+
+    public char? Delimiter { get; } = delimiter;
+
+    public string? Encoding { get; init; }
+
+    /// <summary>The workbook that it is a sheet of, or that it stands for until a sheet is chosen.</summary>
+    public Workbook? Workbook { get; init; }
+
+    public string? Sheet { get; init; }
+
+    /// <summary>Without the empty rows and the comments.</summary>
+    public List<TableRow> Rows { get; } = [];
+
+    public List<TableRow> Comments { get; } = [];
+
+    /// <summary>Texts that change whenever a cell does.</summary>
+    public IEnumerable<string> Identity => Workbook is null ? Rows.Select(row => string.Join('\t', row.Cells)) : [Workbook.Digest];
 
     public static Table Read(string path)
     {
-        if (Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".ODS")
-            throw new ModelException(new Diagnostic("workbooks are not supported", "Save the sheet as CSV.") { Source = path });
-        return Parse(TextFile.Read(path, Megabytes));
+        byte[] bytes = TextFile.ReadBytes(path, Megabytes);
+        return Workbook.IsOne(bytes) ? new Table(path, null) { Workbook = new Workbook(path, bytes) }
+            : Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLSM" or ".ODS"
+                ? throw new Table(path, null).Fault("this is no workbook, or it is damaged", "If it is text, name it .csv.")
+            : Parse(TextFile.Decode(path, bytes));
     }
 
-    public static Table Parse(SourceText source)
+    public static Table Parse(SourceText source) => Delimited.Parse(source);
+
+    /// <summary>The sheet that the options choose; a text file is its own.</summary>
+    public Table In(TableOptions options) =>
+        Workbook is not null ? Workbook.Sheet(options)
+        : options.Sheet is null ? this
+        : throw Fault("a sheet is chosen, but this is a text file, which has none");
+
+    /// <summary>What was made of the table under a key, so that the models of a study need not read it again.</summary>
+    public T Remembered<T>(object key, Func<T> read)
+        where T : class => (T)readings.GetOrAdd(key, _ => read());
+
+    public void Add(int number, string[] cells)
     {
-        string text = source.Text;
-        bool declared = text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && text.Length > 5 && text[5] == '\n';
-        char delimiter = declared ? text[4] : DelimiterOf(text);
-        var table = new Table(source.Name, delimiter, []);
-        int number = 0;
-        try
-        {
-            var options = new CsvDataReaderOptions
-            {
-                HasHeaders = false,
-                Delimiter = delimiter,
-                Comment = '\0',
-                MaxBufferSize = 1 << 24,
-                CsvStyle = CsvStyle.Lax,
-            };
-            using CsvDataReader reader = CsvDataReader.Create(new StringReader(text + "\n"), options);
-            while (reader.Read())
-            {
-                if (++number > MostRows || reader.RowFieldCount > MostColumns)
-                    throw table.Fault(
-                        $"the table is larger than the limit of {Phrases.Grouped(MostRows)} rows and {Phrases.Grouped(MostColumns)} columns"
-                    );
-                string[] cells =
-                [
-                    .. Enumerable.Range(0, reader.RowFieldCount).Select(column => Unquoted(reader.GetString(column).Trim())),
-                ];
-                int used = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
-                if (used > 0 && !IsComment(cells[0]))
-                    table.Rows.Add(new TableRow(number, cells[..used]));
-            }
-        }
-        catch (Exception error) when (error is FormatException or CsvRecordTooLargeException or CsvConfigurationException)
-        {
-            throw table.Fault($"row {number + 1} is not valid CSV", "Look for a quotation mark that is not closed.");
-        }
-        return table;
+        int used = Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
+        if (used > 0)
+            (IsComment(cells[0]) ? Comments : Rows).Add(new TableRow(number, used == cells.Length ? cells : cells[..used]));
     }
 
     public ModelException Fault(string message, string? suggestion = null) =>
-        new(new Diagnostic(message, suggestion) { Source = Name });
+        new(new Diagnostic(Sheet is null ? message : $"sheet '{Sheet}': {message}", suggestion) { Source = Name });
 
-    // A spreadsheet's errors, such as #DIV/0! and #N/A, start alike.
-    private static bool IsComment(string cell) =>
-        cell.StartsWith('#') && cell != "#N/A" && !(cell[^1] is '!' or '?' && !cell.Any(c => c == ' ' || char.IsLower(c)));
+    public ModelException TooLarge() =>
+        Fault(
+            $"the table is larger than the limit of {Phrases.Grouped(MostRows)} rows, {Phrases.Grouped(MostColumns)} columns and {Phrases.Grouped(MostCells)} cells"
+        );
 
-    // The reader leaves the quotes on a cell that starts with a space.
-    private static string Unquoted(string cell) => cell is ['"', .., '"'] ? cell[1..^1].Trim() : cell;
-
-    // A comma may be a decimal mark, so a tab or a semicolon wins whenever most lines have one.
-    private static char DelimiterOf(string text)
-    {
-        int lines = 0,
-            tabs = 0,
-            semicolons = 0;
-        bool quoted = false,
-            tab = false,
-            semicolon = false,
-            digit = false;
-        foreach (char c in string.Concat(text.AsSpan(0, Math.Min(text.Length, 1 << 20)), "\n"))
-        {
-            quoted ^= c == '"';
-            (tab, semicolon, digit) = (tab || (c == '\t' && !quoted), semicolon || (c == ';' && !quoted), digit || char.IsDigit(c));
-            if (c != '\n')
-                continue;
-            if (digit)
-                (lines, tabs, semicolons) = (lines + 1, tabs + (tab ? 1 : 0), semicolons + (semicolon ? 1 : 0));
-            tab = semicolon = digit = quoted = false;
-        }
-        return 2 * semicolons > lines ? ';'
-            : 2 * tabs > lines ? '\t'
-            : ',';
-    }
+    private static bool IsComment(string cell) => cell.StartsWith('#') && cell != "#N/A" && !CellNumber.IsError(cell);
 }

@@ -2,16 +2,11 @@ using Kermack.Text;
 
 namespace Kermack.Tables;
 
-/// <summary>The options of <c>file(...)</c>: a column by its header or by its number from 1, and the decimal mark.</summary>
-internal sealed record TableOptions(string? ColumnName = null, int? ColumnNumber = null, char? DecimalMark = null);
-
 /// <summary>Finds a vector or a matrix of a known size among a table's titles, headers, labels and footers.</summary>
 internal sealed class TableValues(Table table, TableOptions options)
 {
     // A few rising whole numbers in the first row are as likely to be data.
     private const int ShortestBareHeader = 6;
-
-    private static readonly string[] TotalLabels = ["TOTAL", "TOTALS", "SUM", "合計", "総数", "計", "SUMME", "GESAMT"];
 
     private bool ColumnIsChosen => options.ColumnName is not null || options.ColumnNumber is not null;
 
@@ -23,8 +18,8 @@ internal sealed class TableValues(Table table, TableOptions options)
 
         int column = ChosenColumn(data);
         List<TableRow> rows = [.. data];
-        if (options.ColumnName is not null)
-            rows.RemoveAll(row => row.Number <= HeaderRow().Number);
+        if (options.ColumnName is not null && (HeaderRow() ?? Layout.Of(table, options).Headers.Rows[^1]) is var header)
+            rows.RemoveAll(row => row.Number <= header.Number);
         while (rows.Count > count && IsText(rows[0][column]) && !CellNumber.IsDamaged(rows[0][column]))
             rows.RemoveAt(0);
         if (rows.Count != count)
@@ -95,7 +90,7 @@ internal sealed class TableValues(Table table, TableOptions options)
     private static bool IsHeader(TableRow row, int width, int columnCount) =>
         IsTextRow(row, width - columnCount)
         || (
-            Rise(row.Cells.Skip(Math.Max(0, row.Cells.Length - columnCount)))
+            Layout.Rise(row.Cells.Skip(Math.Max(0, row.Cells.Length - columnCount)))
             && (width == columnCount ? columnCount >= ShortestBareHeader : !CellNumber.IsNumber(row[0]) || row.Cells.Length < width)
         );
 
@@ -113,32 +108,12 @@ internal sealed class TableValues(Table table, TableOptions options)
     private static bool IsLabelColumn(List<TableRow> rows, int column) =>
         rows.Exists(row => IsText(row[column]))
         || rows.TrueForAll(row => row[column].Length == 0)
-        || Rise(rows.Select(row => row[column]));
-
-    private static bool Rise(IEnumerable<string> cells)
-    {
-        double last = double.NegativeInfinity;
-        int count = 0;
-        foreach (string cell in cells)
-        {
-            // The last class is often open, as in 80+.
-            if (
-                (CellNumber.Parse(cell.TrimEnd('+'), '.') ?? CellNumber.Parse(cell, ',')) is not { } value
-                || !double.IsInteger(value)
-                || value <= last
-            )
-                return false;
-            (last, count) = (value, count + 1);
-        }
-        return count > 1;
-    }
-
-    private static bool IsTotal(TableRow row) => TotalLabels.Contains(row[0].TrimEnd(':').ToUpperInvariant());
+        || Layout.Rise(rows.Select(row => row[column]));
 
     // Titles and footers hold nothing like a value. A row with only a damaged or missing one is data, and must not vanish.
     private List<TableRow> DataRows()
     {
-        List<TableRow> rows = table.Rows.FindAll(row => !IsTotal(row));
+        List<TableRow> rows = table.Rows.FindAll(row => !Layout.IsTotal(row));
         int first = rows.FindIndex(row => row.Cells.Any(CellNumber.IsNumber)),
             last = rows.FindLastIndex(row => row.Cells.Any(CellNumber.IsNumber));
         if (first < 0)
@@ -153,25 +128,10 @@ internal sealed class TableValues(Table table, TableOptions options)
         return rows[first..(last + 1)];
     }
 
-    private TableRow HeaderRow() =>
-        table.Rows.Take(50).FirstOrDefault(row => Array.Exists(row.Cells, IsChosenHeader))
-        ?? throw table.Fault(
-            $"there is no column '{options.ColumnName}'",
-            Spelling.Suggest(options.ColumnName!, Headers())
-                ?? (
-                    Headers().Any()
-                        ? $"The headers are {Phrases.List(Headers(), 12)}."
-                        : "The table has no headers; give the column's number."
-                )
-        );
+    // A row with the very header is taken first, since a short table shows little of its layout.
+    private TableRow? HeaderRow() => table.Rows.Take(50).FirstOrDefault(row => row.Cells.Count(IsChosenHeader) == 1);
 
-    private IEnumerable<string> Headers() =>
-        table
-            .Rows.TakeWhile(row => !row.Cells.Any(CellNumber.IsNumber))
-            .SelectMany(row => row.Cells)
-            .Where(cell => cell.Length > 0);
-
-    private bool IsChosenHeader(string cell) => cell.Equals(options.ColumnName!.Trim(), StringComparison.OrdinalIgnoreCase);
+    private bool IsChosenHeader(string cell) => Headers.Plain(cell) == Headers.Plain(options.ColumnName!);
 
     private int ChosenColumn(List<TableRow> data)
     {
@@ -182,14 +142,10 @@ internal sealed class TableValues(Table table, TableOptions options)
                 : throw table.Fault($"there is no column {number}: the table has {Phrases.Count(width, "column")}");
         if (options.ColumnName is not null)
         {
-            string[] headers = HeaderRow().Cells;
-            int first = Array.FindIndex(headers, IsChosenHeader),
-                last = Array.FindLastIndex(headers, IsChosenHeader);
-            if (first != last)
-                throw table.Fault(
-                    $"columns {first + 1} and {last + 1} are both headed '{options.ColumnName}'",
-                    "Give the column's number."
-                );
+            if (HeaderRow()?.Cells is not { } headers)
+                return Layout.Of(table, options).Headers.Find($"\"{options.ColumnName}\"");
+            int first = Array.FindIndex(headers, IsChosenHeader);
+
             // R writes no header above the row names; but a decimal comma in a file of commas also adds a cell.
             int unheaded = width - headers.Length;
             if (
@@ -222,55 +178,52 @@ internal sealed class TableValues(Table table, TableOptions options)
 
     private double[] Numbers(List<TableRow> rows, int[] columns)
     {
-        int columnCount = columns.Length;
-        double[]? withPoint = Convert('.', out ModelException? pointFault);
-        double[]? withComma = options.DecimalMark == '.' ? null : Convert(',', out _);
-        if (options.DecimalMark == ',')
-            return Convert(',', out ModelException? commaFault) ?? throw commaFault!;
-        if (withPoint is null || withComma is null)
-            return withPoint ?? withComma ?? throw pointFault!;
-
-        int differing = Enumerable.Range(0, withPoint.Length).FirstOrDefault(k => withPoint[k] != withComma[k], -1);
-        if (differing < 0)
-            return withPoint;
-        TableRow row = rows[differing / columnCount];
-        string cell = row[columns[differing % columnCount]];
-        return table.Delimiter != ';' && !cell.Contains(',')
-            ? withPoint
-            : throw table.Fault(
-                $"row {row.Number}, column {columns[differing % columnCount] + 1}: '{cell}' may mean {Phrases.Exact(withPoint[differing])} or {Phrases.Exact(withComma[differing])}",
-                "Add decimal = \".\" or decimal = \",\" to file(...)."
+        List<string> cells =
+        [
+            .. rows.SelectMany(row =>
+                columns.Select(column => CellNumber.IsDash(row[column]) && options.DashIsZero == true ? "0" : row[column])
+            ),
+        ];
+        char? mark = options.DecimalMark
+            ?? DecimalMarks.Decide(
+                cells,
+                table,
+                table.Delimiter == ';' ? Layout.Of(table, options).DecimalMark : null,
+                pointIsUsual: true
             );
-
-        double[]? Convert(char mark, out ModelException? fault)
-        {
-            double[] values = new double[rows.Count * columnCount];
-            for (int k = 0; k < values.Length; k++)
-            {
-                if (CellNumber.Parse(rows[k / columnCount][columns[k % columnCount]], mark) is not { } value)
-                {
-                    fault = BadCell(rows, columns, k);
-                    return null;
-                }
-                values[k] = value;
-            }
-            fault = null;
-            return values;
-        }
-    }
-
-    // A cell that is no number in either notation is the better one to name.
-    private ModelException BadCell(List<TableRow> rows, int[] columns, int failed)
-    {
-        int columnCount = columns.Length;
-        string CellAt(int k) => rows[k / columnCount][columns[k % columnCount]];
-        int worst = Enumerable
-            .Range(failed, rows.Count * columnCount - failed)
-            .FirstOrDefault(k => !CellNumber.IsNumber(CellAt(k)), failed);
-        string cell = CellAt(worst),
-            where = $"row {rows[worst / columnCount].Number}, column {columns[worst % columnCount] + 1}";
-        return CellNumber.IsMissing(cell) ? table.Fault($"{where}: the value is missing", "Write 0 if 0 is meant.")
-            : CellNumber.IsNumber(cell) ? table.Fault($"{where}: '{cell}' has another decimal mark than the rest")
-            : table.Fault($"{where}: '{(cell.Length > 40 ? cell[..40] + "..." : cell)}' is not a number");
+        ModelException Fault(int at, string cause, string? advice = null) =>
+            table.Fault(
+                new CellProblem(
+                    rows[at / columns.Length].Number,
+                    columns[at % columns.Length] + 1,
+                    CellNumber.IsMissing(cells[at]) ? "" : cells[at],
+                    cause
+                ).Message,
+                advice
+            );
+        if (cells.FindIndex(cell => !CellNumber.IsNumber(cell)) is var bad and >= 0)
+            throw CellNumber.IsMissing(cells[bad])
+                ? Fault(
+                    bad,
+                    "the value is missing",
+                    CellNumber.IsDash(cells[bad])
+                        ? $"If a dash means 0, add {options.Spelt("dash", "zero")}."
+                        : "Write 0 if 0 is meant."
+                )
+                : Fault(bad, "is not a number");
+        return
+        [
+            .. cells.Select(
+                (cell, at) =>
+                    CellNumber.Parse(cell, mark ?? '.') is not { } value ? throw Fault(at, "has another decimal mark than the rest")
+                    : mark is null && CellNumber.Parse(cell, ',') is { } other && other != value
+                        ? throw Fault(
+                            at,
+                            $"may mean {Phrases.Exact(value)} or {Phrases.Exact(other)}",
+                            $"Add {options.Spelt("decimal", ".", ",")} to file(...)."
+                        )
+                    : value
+            ),
+        ];
     }
 }

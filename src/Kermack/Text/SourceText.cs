@@ -9,6 +9,13 @@ internal sealed class SourceText(string name, string text, string? guessedEncodi
 
     /// <summary>The code page that the bytes were read in, when they were not Unicode.</summary>
     public string? GuessedEncoding { get; } = guessedEncoding;
+
+    /// <summary>The encoding of the file that it came from.</summary>
+    public string? Encoding
+    {
+        get => field ?? GuessedEncoding;
+        init;
+    }
 }
 
 /// <summary>A stretch of a source.</summary>

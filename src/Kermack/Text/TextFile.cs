@@ -6,13 +6,15 @@ namespace Kermack.Text;
 /// <summary>Reads a text file in whichever encoding an editor or a spreadsheet saved it.</summary>
 internal static class TextFile
 {
-    public static SourceText Read(string path, int limitInMegabytes)
+    public static SourceText Read(string path, int limitInMegabytes) => Decode(path, ReadBytes(path, limitInMegabytes));
+
+    public static byte[] ReadBytes(string path, int limitInMegabytes)
     {
         try
         {
             if (Directory.Exists(path))
                 throw Fault(path, "this is a folder, not a file");
-            return Decode(path, ReadBytes(path, limitInMegabytes));
+            return ReadAll(path, limitInMegabytes);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -37,19 +39,22 @@ internal static class TextFile
             unicode is not null ? null
                 : encoding.CodePage == 932 ? "Shift-JIS"
                 : "Windows-1252"
-        );
+        )
+        {
+            Encoding = unicode?.WebName[..Math.Min(6, unicode.WebName.Length)].ToUpperInvariant(),
+        };
     }
 
     // The length of a pipe or a device is unknown, so the limit is applied while reading.
-    private static byte[] ReadBytes(string path, int limitInMegabytes)
+    private static byte[] ReadAll(string path, int limitInMegabytes)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         using var bytes = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
-        for (int count; (count = file.Read(buffer)) > 0;)
+        for (int count; (count = file.Read(buffer)) > 0; )
         {
             bytes.Write(buffer, 0, count);
-            if (bytes.Length > (long)limitInMegabytes << 20)
+            if ((file.CanSeek ? Math.Max(file.Length, bytes.Length) : bytes.Length) > (long)limitInMegabytes << 20)
                 throw Fault(path, $"the file is larger than the limit of {limitInMegabytes} MB");
         }
         return bytes.ToArray();

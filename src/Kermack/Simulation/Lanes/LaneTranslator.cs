@@ -136,6 +136,8 @@ internal sealed class LaneTranslator(OpenModel open, Lane[] inputs, bool mayReor
         private Lane Compute(Expr expr)
         {
             Expr[] a = expr.Args;
+            if (expr.Has(Traits.Series))
+                throw new NoLanesException("a rate comes from a table");
             if (at.Corner is not null && expr.Has(Traits.Time | Traits.Solution) && Switch(expr) is { } decided)
                 return decided;
             return expr.Op switch

@@ -89,6 +89,7 @@ internal sealed class MapProgram : ModelProgram
 
     public override void RequireSpan(double end)
     {
+        base.RequireSpan(end);
         if ((end - Model.StartTime) / Model.Step!.Length is var steps and > Limits.MapSteps)
             throw new ModelException(
                 $"that makes {Text.Phrases.Grouped(steps)} steps; the limit is {Text.Phrases.Grouped(Limits.MapSteps)}",

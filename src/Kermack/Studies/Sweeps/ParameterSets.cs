@@ -5,8 +5,12 @@ namespace Kermack.Studies.Sweeps;
 /// <summary>Reads a table that has a column for each parameter, headed by its name, and a row for each point.</summary>
 internal static class ParameterSets
 {
+    /// <param name="file">The table.</param>
+    /// <param name="options">How to read it.</param>
+    /// <param name="family">The model.</param>
+    /// <param name="tell">Takes what was skipped or decided.</param>
     /// <exception cref="ModelException">A heading is no parameter, or a cell no number.</exception>
-    public static Listed Read(Table table, Family family)
+    public static Listed Read(Table file, TableOptions options, Family family, Action<string> tell)
     {
         // Another letter case will do, if only one parameter can be meant.
         string? Named(string heading)
@@ -24,46 +28,61 @@ internal static class ParameterSets
                 : alike is [var only] ? only + heading[stem.Length..]
                 : null;
         }
-        bool IsParameter(string heading) => Named(heading) is not null;
-        int top = Math.Max(0, table.Rows.FindIndex(row => row.Cells.Any(IsParameter)));
-        if (table.Rows.Count < top + 2)
-            throw table.Fault("the table has no parameter sets", "It needs a row of names, and a row of numbers for each set.");
+        Table table = file.In(options);
+        Layout layout =
+            table.Rows.Count > 1
+                ? Layout.Of(file, options)
+                : throw table.Fault(
+                    "the table has no parameter sets",
+                    "It needs a row of names, and a row of numbers for each set."
+                );
+        Headers headers = layout.Headers;
+        string? ParameterOf(int column) => headers.Parts(column).Select(Named).OfType<string>().FirstOrDefault();
 
         // R and pandas write row names under an empty heading.
-        TableRow head = table.Rows[top];
-        List<TableRow> rows = table.Rows[(top + 1)..];
-        int[] columns =
+        List<int> columns =
         [
             .. Enumerable
-                .Range(0, Math.Max(head.Cells.Length, rows.Max(row => row.Cells.Length)))
-                .Where(column => column > 0 || head[0].Length > 0),
+                .Range(0, layout.Kinds.Length)
+                .Where(column =>
+                    ParameterOf(column) is not null
+                    || (
+                        layout.Kinds[column] >= ColumnKind.Numbers
+                        && (column > 0 || headers.Rows.Count == 0 || headers.Names[0].Length > 0)
+                    )
+                ),
         ];
-        foreach (int column in columns.Where(column => !IsParameter(head[column])))
+        foreach (int column in columns.Where(column => ParameterOf(column) is null))
         {
+            string heading = headers.Names[column];
             throw table.Fault(
-                $"row {head.Number}, column {column + 1}: {(head[column].Length == 0 ? "the column has values, but no heading" : $"the model has no parameter '{head[column]}'")}",
-                head[column].Length == 0
-                    ? "Write decimals with a point, and give every column a name."
-                    : Text.Spelling.Suggest(head[column], family.Syntax.Parameters.Select(own => own.Name))
-                        ?? "Each column must be headed by a parameter's name."
+                $"row {(headers.Rows is [.., var head] ? head : layout.Body[0]).Number}, column {column + 1}: {(heading.Length == 0 ? "the column has values, but no heading" : $"the model has no parameter '{heading}'")}",
+                heading.Length == 0
+                    ? "Give every column a name, and put numbers that hold a comma in quotation marks."
+                    : Text.Spelling.Suggest(heading, family.Syntax.Parameters.Select(own => own.Name))
+                        ?? "Each column of numbers must be headed by a parameter's name."
             );
         }
-        char mark =
-            table.Delimiter != ','
-            && rows.Exists(row => row.Cells.Any(cell => cell.Contains(',') && CellNumber.Parse(cell, '.') is null))
-                ? ','
-                : '.';
-        double Value(TableRow row, int column) =>
-            CellNumber.Parse(row[column], mark) is { } value
-            && !(mark == '.' && table.Delimiter != ',' && row[column].Contains(','))
+        List<NumberColumn> numbers = columns.ConvertAll(column => new NumberColumn(
+            layout,
+            column,
+            options with
+            {
+                Missing = "NA",
+            }
+        ));
+        double Value(int position, int k) =>
+            numbers[k].Require(position) is var value && !double.IsNaN(value)
                 ? value
                 : throw table.Fault(
-                    $"row {row.Number}, column {column + 1}: {(row[column].Length == 0 ? "the cell is empty" : $"'{row[column]}' cannot be read as one number")}, but '{head[column]}' needs a value",
-                    "Write decimals with a point, and no thousands marks."
+                    $"row {layout.Body[position].Number}, column {columns[k] + 1}: {(layout.Body[position][columns[k]].Length == 0 ? "the cell is empty" : "the value is missing")}, but '{ParameterOf(columns[k])}' needs a value"
                 );
-        return new Listed(
-            Array.ConvertAll(columns, column => Named(head[column])!),
-            [.. rows.SelectMany(row => columns.Select(column => Value(row, column)))]
+        var sets = new Listed(
+            [.. columns.Select(column => ParameterOf(column)!)],
+            [.. Enumerable.Range(0, layout.Body.Count).SelectMany(position => columns.Select((_, k) => Value(position, k)))]
         );
+        foreach (string line in layout.Account().Concat(numbers.SelectMany(column => column.Decisions).Distinct()))
+            tell($"{table.Name}: {line}");
+        return sets;
     }
 }
