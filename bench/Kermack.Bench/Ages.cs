@@ -19,19 +19,13 @@ internal static class Ages
         Console.WriteLine(
             "| Dense NumPy, in age | rows | error | time | Kermack's error | time | ratio |\n|---|---|---|---|---|---|---|"
         );
-        string python = Environment.GetEnvironmentVariable("PYTHON") ?? "python3";
-        foreach (
-            string line in Timing
-                .Run(python, "bench/peers/dense_r0.py", Reference.ToString(CultureInfo.InvariantCulture))
-                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-        )
-        {
-            string[] cells = line.Split('\t');
+        foreach (string[] cells in Timing.Python("bench/peers/dense_r0.py", Reference.ToString(CultureInfo.InvariantCulture)))
+{
             (double value, double peer) = (
                 double.Parse(cells[2], CultureInfo.InvariantCulture),
                 double.Parse(cells[3], CultureInfo.InvariantCulture)
             );
-            Print(
+            Timing.Print(
                 $"| {cells[0]} | {cells[1]} | {Math.Abs(value / Reference - 1):0.0e0} | {1e3 * peer:#,0.0} ms | {error:0.0e0} | {1e3 * seconds:0.0} ms | {peer / seconds:0.0#} |"
             );
         }
@@ -46,10 +40,8 @@ internal static class Ages
         foreach (string command in (string[])["analyze", "simulate"])
         {
             (double seconds, double megabytes) = Scaling.Measure(built, command, model);
-            Print($"| `{command}` | {seconds:0.0} s | {megabytes:0} MB |");
+            Timing.Print($"| `{command}` | {seconds:0.0} s | {megabytes:0} MB |");
         }
         Console.WriteLine();
     }
-
-    private static void Print(FormattableString line) => Console.WriteLine(line.ToString(CultureInfo.InvariantCulture));
 }

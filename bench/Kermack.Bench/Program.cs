@@ -18,6 +18,9 @@ Part("solver", () => AgainstDeSolve.SmallModel(Path.Combine(built, "sirs.so")), 
 Part("sweeps", new Sweeps(built).BesidePeers);
 Part("cores", new Sweeps(built).WithCoresAndSize);
 Part("pages", () => Pages.Slider(built).GetAwaiter().GetResult(), folder => Pages.ReportOfGroups(built, folder));
+Part("fits", new Fits(built).BesideSciPy);
+Part("reading", new Fits(built).Reading);
+Part("coverage", new Fits(built).Coverage);
 Part("start", () => WholeProcess.StartUp(built));
 Part("scaling", () => Scaling.WithLength(built));
 Part("scaling", () => Scaling.WithSize(built));

@@ -34,7 +34,7 @@ internal static class Proofs
                 Timing.Median(rounds.Select(round => round.Without)),
                 Timing.Median(rounds.Select(round => round.With))
             );
-            Print($"| {example} | {1e3 * without:0} ms | {1e3 * with:0} ms | {with / without - 1:0.00} |");
+            Timing.Print($"| {example} | {1e3 * without:0} ms | {1e3 * with:0} ms | {with / without - 1:0.00} |");
         }
         Console.WriteLine();
     }
@@ -56,9 +56,9 @@ internal static class Proofs
                 "--certificate",
                 certificate
             );
-            Print($"| `prove`, {name}, with the analysis and the check | {seconds:0.0} s | {megabytes:0} MB |");
+            Timing.Print($"| `prove`, {name}, with the analysis and the check | {seconds:0.0} s | {megabytes:0} MB |");
             (seconds, megabytes) = Scaling.Measure(built, "verify", model, certificate, "--set", $"q={q}");
-            Print($"| `verify`, {name} | {seconds:0.0} s | {megabytes:0} MB |");
+            Timing.Print($"| `verify`, {name} | {seconds:0.0} s | {megabytes:0} MB |");
         }
         Console.WriteLine();
     }
@@ -83,10 +83,8 @@ internal static class Proofs
                 (published, proved) = (published + (isPublished ? 1 : 0), proved + (isProved ? 1 : 0));
                 marks += isProved ? (isPublished ? " o" : " +") : (isPublished ? " !" : " .");
             }
-            Print($"R0 = {beta / 0.32,5:0.0} {marks}");
+            Timing.Print($"R0 = {beta / 0.32,5:0.0} {marks}");
         }
-        Print($"```\n\nOf {Side * Side} points, a published criterion holds at {published}, and {proved} are proved.\n");
+        Timing.Print($"```\n\nOf {Side * Side} points, a published criterion holds at {published}, and {proved} are proved.\n");
     }
-
-    private static void Print(FormattableString line) => Console.WriteLine(line.ToString(CultureInfo.InvariantCulture));
 }

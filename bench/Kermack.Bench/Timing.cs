@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 
 namespace Kermack.Bench;
 
@@ -26,6 +27,12 @@ internal static class Timing
         double[] sorted = [.. values.Order()];
         return sorted[sorted.Length / 2];
     }
+
+    public static void Print(FormattableString line) => Console.WriteLine(line.ToString(CultureInfo.InvariantCulture));
+
+    /// <summary>The rows that a script prints, split at tabs.</summary>
+    public static IEnumerable<string[]> Python(params string[] arguments) =>
+        Run(Environment.GetEnvironmentVariable("PYTHON") ?? "python3", arguments).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('\t'));
 
     /// <summary>Runs a program to its end, and returns what it printed.</summary>
     public static string Run(string program, params string[] arguments)

@@ -37,7 +37,9 @@ internal static class DecimalMarks
                 .Where(value => value > 0)
                 .Distinct(),
         ];
-        return bare.Length >= 2 && bare.Max() is >= 100 and < 1000 ? (mark == '.' ? ',' : '.')
+        // Whoever writes 984 without decimals does not end a decimal in 0.
+        bool keepsZeros = cells.Any(cell => cell.Contains(mark) && cell.EndsWith('0'));
+        return bare.Length >= (keepsZeros ? 1 : 2) && bare.Max() is >= 100 and < 1000 ? (mark == '.' ? ',' : '.')
             : Array.Exists(bare, value => value >= 10_000) ? mark
             : mark == '.' && table.Delimiter != ';' && pointIsUsual ? '.'
             : null;

@@ -32,14 +32,12 @@ internal sealed class Descent(Objective objective, double enough, int held = -1)
             Trial? next = Improve(trial, local, information, full);
             if (next is null && promise < Math.Max(Negligible, enough))
                 return new Landing(trial, null);
-            if (next is null && (next = Poll(trial, out bool isAtEdge)) is null)
-                return new Landing(trial, isAtEdge ? "the model cannot be solved just beyond these values" : null);
 
             // Along a valley that flattens out toward 0 or infinity, there is always a little more to gain.
-            idle = trial.Cost - next.Cost < Math.Max(enough, Negligible / 100) ? idle + 1 : 0;
+            idle = trial.Cost - next?.Cost < Math.Max(enough, Negligible / 100) ? idle + 1 : 0;
+            if ((next is null || idle >= 8) && (next = Poll(trial, out bool isAtEdge)) is null)
+                return new Landing(trial, isAtEdge ? "the model cannot be solved just beyond these values" : null);
             trial = next;
-            if (idle >= 8)
-                return new Landing(trial, null);
         }
         return new Landing(trial, $"the likelihood was still rising after {MostSteps} steps");
     }
