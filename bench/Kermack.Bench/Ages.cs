@@ -20,7 +20,7 @@ internal static class Ages
             "| Dense NumPy, in age | rows | error | time | Kermack's error | time | ratio |\n|---|---|---|---|---|---|---|"
         );
         foreach (string[] cells in Timing.Python("bench/peers/dense_r0.py", Reference.ToString(CultureInfo.InvariantCulture)))
-{
+        {
             (double value, double peer) = (
                 double.Parse(cells[2], CultureInfo.InvariantCulture),
                 double.Parse(cells[3], CultureInfo.InvariantCulture)

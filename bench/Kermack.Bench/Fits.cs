@@ -6,10 +6,16 @@ namespace Kermack.Bench;
 /// <summary>The speed of fits and of reading, and how often the intervals hold the truth.</summary>
 internal sealed class Fits(string built)
 {
-    private const double Beta = 0.45, Gamma = 0.15;
+    private const double Beta = 0.45,
+        Gamma = 0.15;
     private readonly Model model = Model.Load("examples/sir.model");
     private readonly string table = Path.Combine(built, "data.csv");
-    private readonly FitOptions options = new() { Match = ["I=I"], Free = ["beta", "gamma"], Starts = 1 };
+    private readonly FitOptions options = new()
+    {
+        Match = ["I=I"],
+        Free = ["beta", "gamma"],
+        Starts = 1,
+    };
 
     public void BesideSciPy()
     {
@@ -18,23 +24,38 @@ internal sealed class Fits(string built)
         List<(string Setting, double Beta, double Gamma, double Seconds)> peers =
         [
             .. from line in Timing.Python("bench/peers/least_squares.py", table)
-               let numbers = Array.ConvertAll(line[1..], cell => double.Parse(cell, CultureInfo.InvariantCulture))
-               select ($"{line[0]}, rtol {numbers[0].ToString("0e0", CultureInfo.InvariantCulture)}", numbers[1], numbers[2], numbers[3]),
+            let numbers = Array.ConvertAll(line[1..], cell => double.Parse(cell, CultureInfo.InvariantCulture))
+            select (
+                $"{line[0]}, rtol {numbers[0].ToString("0e0", CultureInfo.InvariantCulture)}",
+                numbers[1],
+                numbers[2],
+                numbers[3]
+            ),
         ];
         var reference = peers.Find(peer => peer.Setting == "DOP853, rtol 1e-13");
-        double Error(double beta, double gamma) => Math.Max(Math.Abs(beta / reference.Beta - 1), Math.Abs(gamma / reference.Gamma - 1));
+        double Error(double beta, double gamma) =>
+            Math.Max(Math.Abs(beta / reference.Beta - 1), Math.Abs(gamma / reference.Gamma - 1));
 
         FitOptions search = options with { Intervals = false };
         FitResult fit = model.Fit(table, search);
-        double error = Error(fit.Estimates["beta"].Value, fit.Estimates["gamma"].Value), seconds = Timing.Seconds(() => model.Fit(table, search));
-        Timing.Print($"| Two parameters, 60 rows | error | time | ratio |\n|---|---|---|---|\n| Kermack | {error:0.0e0} | {1e3 * seconds:0.00} ms | |");
+        double error = Error(fit.Estimates["beta"].Value, fit.Estimates["gamma"].Value),
+            seconds = Timing.Seconds(() => model.Fit(table, search));
+        Timing.Print(
+            $"| Two parameters, 60 rows | error | time | ratio |\n|---|---|---|---|\n| Kermack | {error:0.0e0} | {1e3 * seconds:0.00} ms | |"
+        );
         foreach (double allowed in (double[])[error, 1e-5])
         {
             var peer = peers.Where(own => Error(own.Beta, own.Gamma) <= allowed).MinBy(own => own.Seconds);
-            Timing.Print($"| SciPy, {peer.Setting} | {Error(peer.Beta, peer.Gamma):0.0e0} | {1e3 * peer.Seconds:0.0} ms | {peer.Seconds / seconds:0.0} |");
+            Timing.Print(
+                $"| SciPy, {peer.Setting} | {Error(peer.Beta, peer.Gamma):0.0e0} | {1e3 * peer.Seconds:0.0} ms | {peer.Seconds / seconds:0.0} |"
+            );
         }
-        Timing.Print($"\nWith a model that is not yet compiled: {1e3 * Timing.Seconds(() => model.With("N", 10000).Fit(table, search)):0.0} ms.");
-        Timing.Print($"The whole tool, with eight starts and all intervals: {Scaling.Measure(built, "fit", "examples/sir.model", "--data", table, "--match", "I=I", "--free", "beta,gamma").Seconds:0.00} s.\n");
+        Timing.Print(
+            $"\nWith a model that is not yet compiled: {1e3 * Timing.Seconds(() => model.With("N", 10000).Fit(table, search)):0.0} ms."
+        );
+        Timing.Print(
+            $"The whole tool, with eight starts and all intervals: {Scaling.Measure(built, "fit", "examples/sir.model", "--data", table, "--match", "I=I", "--free", "beta,gamma").Seconds:0.00} s.\n"
+        );
     }
 
     public void Reading()
@@ -42,7 +63,18 @@ internal sealed class Fits(string built)
         Console.WriteLine("| `table`, whole process, rows | time | for each row | peak memory |\n|---|---|---|---|");
         foreach (int rows in (int[])[250_000, 500_000, 1_000_000, 2_000_000])
         {
-            File.WriteAllLines(table, Enumerable.Range(1, rows - 1).Select(k => string.Create(CultureInfo.InvariantCulture, $"{new DateOnly(1900, 1, 1).AddDays(k / 50):O};region {k % 50};{k % 977};{k % 89},5")).Prepend("date;region;cases;rate"));
+            File.WriteAllLines(
+                table,
+                Enumerable
+                    .Range(1, rows - 1)
+                    .Select(k =>
+                        string.Create(
+                            CultureInfo.InvariantCulture,
+                            $"{new DateOnly(1900, 1, 1).AddDays(k / 50):O};region {k % 50};{k % 977};{k % 89},5"
+                        )
+                    )
+                    .Prepend("date;region;cases;rate")
+            );
             (double seconds, double megabytes) = Scaling.Measure(built, "table", table);
             Timing.Print($"| {rows:N0} | {seconds:0.0} s | {1e6 * seconds / rows:0.0} µs | {megabytes:0} MB |");
         }
@@ -58,21 +90,46 @@ internal sealed class Fits(string built)
         foreach (Noise noise in Enum.GetValues<Noise>())
         {
             double Drawn(double mean) =>
-                noise == Noise.Normal ? Normal.Sample(random, mean, 30) : Poisson.Sample(random, noise == Noise.Poisson ? mean : MathNet.Numerics.Distributions.Gamma.Sample(random, 10, 10 / mean));
+                noise == Noise.Normal
+                    ? Normal.Sample(random, mean, 30)
+                    : Poisson.Sample(
+                        random,
+                        noise == Noise.Poisson ? mean : MathNet.Numerics.Distributions.Gamma.Sample(random, 10, 10 / mean)
+                    );
             List<FitResult> fits = [];
             while (fits.Count < Studies)
             {
                 Write(truth, Drawn);
                 fits.Add(model.Fit(table, options with { Noise = noise }));
             }
-            double Share(Func<FitResult, FittedValue?> of, double value) => 100.0 * fits.Count(fit => of(fit)?.Low <= value && value <= of(fit)!.High) / Studies;
-            Timing.Print($"| {noise} | {Share(fit => fit.Estimates["beta"], Beta):0.0}% | {Share(fit => fit.Estimates["gamma"], Gamma):0.0}% | {Share(fit => fit.R0, Beta / Gamma):0.0}% | {fits.Count(fit => !fit.HasConverged)} |");
+            double Share(Func<FitResult, FittedValue?> of, double value) =>
+                100.0 * fits.Count(fit => of(fit)?.Low <= value && value <= of(fit)!.High) / Studies;
+            Timing.Print(
+                $"| {noise} | {Share(fit => fit.Estimates["beta"], Beta):0.0}% | {Share(fit => fit.Estimates["gamma"], Gamma):0.0}% | {Share(fit => fit.R0, Beta / Gamma):0.0}% | {fits.Count(fit => !fit.HasConverged)} |"
+            );
         }
         Console.WriteLine();
     }
 
-    private Sample[] Truth(double every) => [.. model.With("beta", Beta).With("gamma", Gamma).Simulate(new() { To = 60, Every = every, RelativeTolerance = 1e-12 }).Skip(1)];
+    private Sample[] Truth(double every) =>
+        [
+            .. model
+                .With("beta", Beta)
+                .With("gamma", Gamma)
+                .Simulate(
+                    new()
+                    {
+                        To = 60,
+                        Every = every,
+                        RelativeTolerance = 1e-12,
+                    }
+                )
+                .Skip(1),
+        ];
 
     private void Write(Sample[] truth, Func<double, double> noise) =>
-        File.WriteAllLines(table, truth.Select(row => string.Create(CultureInfo.InvariantCulture, $"{row.Time},{noise(row["I"])}")).Prepend("t,I"));
+        File.WriteAllLines(
+            table,
+            truth.Select(row => string.Create(CultureInfo.InvariantCulture, $"{row.Time},{noise(row["I"])}")).Prepend("t,I")
+        );
 }

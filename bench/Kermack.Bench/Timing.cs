@@ -32,7 +32,9 @@ internal static class Timing
 
     /// <summary>The rows that a script prints, split at tabs.</summary>
     public static IEnumerable<string[]> Python(params string[] arguments) =>
-        Run(Environment.GetEnvironmentVariable("PYTHON") ?? "python3", arguments).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split('\t'));
+        Run(Environment.GetEnvironmentVariable("PYTHON") ?? "python3", arguments)
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split('\t'));
 
     /// <summary>Runs a program to its end, and returns what it printed.</summary>
     public static string Run(string program, params string[] arguments)

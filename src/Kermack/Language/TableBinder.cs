@@ -26,7 +26,12 @@ internal sealed class TableBinder(NameTable names, NameSyntax use, Scope scope)
             throw use.Place.Error("a table has rows and columns, so it gives at most two indices");
         names.Reserve(Symbol.SizeOf(shape), use.Place);
         double[] values = From(path, table =>
-            new TableValues(table.In(options), options) is var reader && shape.Length == 2
+            new TableValues(table.In(options), options)
+            {
+                Warn = text => names.Faults.Warnings.Add(path.Place.Diagnose($"{path.Token.Text}: {text}")),
+            }
+                is var reader
+            && shape.Length == 2
                 ? reader.Matrix(shape[0].Count, shape[1].Count)
                 : reader.Vector((int)Symbol.SizeOf(shape))
         );
@@ -41,8 +46,21 @@ internal sealed class TableBinder(NameTable names, NameSyntax use, Scope scope)
             RateTable rate = From(path, table => RateTable.Of(table, options, origin));
             if (rate.Warning is not null)
                 names.Faults.Warnings.Add(path.Place.Diagnose(rate.Warning));
+            if (
+                origin is null
+                && names.Series.Values.FirstOrDefault(other => other.Series!.Origin - rate.Origin is not (null or 0))?.Series
+                    is { } other
+            )
+                throw path.Place.Error(
+                    $"t = 0 is {Stretch.Print(rate.Origin!.Value)} in this series, but {Stretch.Print(other.Origin!.Value)} in that from {other.File}",
+                    "Give both the same origin = \"...\"."
+                );
             names.Series[use] = function = Function.OfSeries(
-                new Knots(path.Token.Text, rate.Times, rate.Values, isStepped) { Origin = rate.Origin },
+                new Knots(path.Token.Text, rate.Times, rate.Values, isStepped)
+                {
+                    Origin = rate.Origin,
+                    IsOriginGiven = origin is not null,
+                },
                 use.Name.Place.Through(use.Arguments![^1].Place)
             );
         }

@@ -60,13 +60,16 @@ internal readonly partial record struct CellDate(
     private static readonly HashSet<string> Fillers =
     [
         .. "MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY".Split(' ').SelectMany(Abbreviations),
-        .. "ST ND RD TH OF DE 年 年第 第 日".Split(' '),
+        .. "MO DI MI DO FR SA SO ST ND RD TH OF DE 年 年第 第 日".Split(' '),
     ];
     private static readonly string[] WeekWords = ["W", "WK", "WEEK", "KW", "CW", "週", "SEMAINE", "SEMANA"],
         MonthWords = ["M", "月"];
 
     /// <summary>Whether its parts are separated by points, which puts the day first by custom.</summary>
     public bool IsDotted { get; init; }
+
+    /// <summary>Whether the second part is a month's name, as in 20-Mar-01.</summary>
+    public bool HasMonthName { get; init; }
 
     public static CellDate? Parse(string cell)
     {
@@ -97,7 +100,7 @@ internal readonly partial record struct CellDate(
                 ("weeks", < 0) => Stretch.Week(First, Second),
                 ("months", < 0) => Stretch.Month(First, Second),
                 ("dmy", >= 0) => Stretch.Day(Year(Third), Second, First),
-                ("mdy", >= 0) => Stretch.Day(Year(Third), First, Second),
+                ("mdy", >= 0) when !HasMonthName => Stretch.Day(Year(Third), First, Second),
                 ("ymd", >= 0 and < 100) => Stretch.Day(Year(First), Second, Third),
                 _ => null,
             };
@@ -141,6 +144,8 @@ internal readonly partial record struct CellDate(
         if (words is [var name] && MonthNumbers.TryGetValue(name, out int month))
         {
             return n.Count == 1 ? Known(yearAt == 0 ? Stretch.Month(n[0], month) : null)
+                : n.Count == 2 && yearAt < 0 && char.IsAsciiDigit(text[0])
+                    ? new CellDate(null, n[0], month, n[1]) { HasMonthName = true }
                 : n.Count == 2 ? Known(yearAt == 0 ? Stretch.Day(n[0], month, n[1]) : Stretch.Day(Year(n[1]), month, n[0]))
                 : null;
         }

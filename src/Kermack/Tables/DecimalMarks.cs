@@ -28,7 +28,7 @@ internal static class DecimalMarks
         if (elsewhere is not null && table.Delimiter is not null)
             return elsewhere;
 
-        // Counts that pass from 984 to 1.010 have a thousands mark. Beside an unmarked 12345 it is none.
+        // Beside an unmarked 12345 it is no thousands mark.
         double[] bare =
         [
             .. cells
@@ -37,11 +37,18 @@ internal static class DecimalMarks
                 .Where(value => value > 0)
                 .Distinct(),
         ];
-        // Whoever writes 984 without decimals does not end a decimal in 0.
-        bool keepsZeros = cells.Any(cell => cell.Contains(mark) && cell.EndsWith('0'));
-        return bare.Length >= (keepsZeros ? 1 : 2) && bare.Max() is >= 100 and < 1000 ? (mark == '.' ? ',' : '.')
-            : Array.Exists(bare, value => value >= 10_000) ? mark
-            : mark == '.' && table.Delimiter != ';' && pointIsUsual ? '.'
+        // Only one reading may bring the cells near the others, as 1.010 is to 984, or 912.125 to 950.
+        double least = cells.Where(cell => cell.Contains(mark)).Min(cell => CellNumber.Parse(cell, mark)) ?? double.NaN;
+        if (bare.Length > 0 && bare.Max() is >= 100 and < 1000 and var largest)
+        {
+            // Whoever writes 984 without decimals does not end a decimal in 0.
+            bool isTelling = bare.Length > 1 || cells.Any(cell => cell.Contains(mark) && cell.EndsWith('0'));
+            return least > largest / 10 ? mark
+                : least < largest / 100 && isTelling ? (mark == '.' ? ',' : '.')
+                : null;
+        }
+        return Array.Exists(bare, value => value >= 10_000) ? mark
+            : mark == '.' && table.Delimiter == '\t' && pointIsUsual ? '.'
             : null;
     }
 

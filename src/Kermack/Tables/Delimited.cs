@@ -70,13 +70,22 @@ internal static class Delimited
             comma = false,
             digit = false,
             letter = false;
-        foreach (char c in string.Concat(text.AsSpan(0, Math.Min(text.Length, 1 << 20)), "\n"))
+
+        // A semicolon within a note splits off no value.
+        static bool SplitsOffAValue(string line) =>
+            line.Split(';')
+                .Select(part => part.Trim(' ', '"'))
+                .Any(part => CellNumber.IsNumber(part) || CellDate.Parse(part) is not null);
+        string sample = string.Concat(text.AsSpan(0, Math.Min(text.Length, 1 << 20)), "\n");
+        for (int at = 0, start = 0; at < sample.Length; at++)
         {
+            char c = sample[at];
             quoted ^= c == '"';
             (tab, semicolon, comma) = (tab || (c == '\t' && !quoted), semicolon || (c == ';' && !quoted), comma || c == ',');
             (digit, letter) = (digit || char.IsDigit(c), letter || char.IsLetter(c));
             if (c != '\n')
                 continue;
+            (semicolon, start) = (semicolon && (!comma || SplitsOffAValue(sample[start..at])), at + 1);
             if (digit && (tab || semicolon || comma || !letter))
                 (lines, tabs, semicolons) = (lines + 1, tabs + (tab ? 1 : 0), semicolons + (semicolon ? 1 : 0));
             tab = semicolon = comma = digit = letter = quoted = false;

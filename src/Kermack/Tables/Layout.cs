@@ -21,6 +21,7 @@ internal sealed class Layout
         "TOTALS",
         "GRAND TOTAL",
         "SUBTOTAL",
+        "ALL AGES",
         "SUM",
         "合計",
         "総数",
@@ -28,7 +29,9 @@ internal sealed class Layout
         "SUMME",
         "GESAMT",
     ];
+    private static readonly string[] CreditLabels = ["SOURCE", "SOURCES", "NOTE", "NOTES", "QUELLE", "STAND", "出典", "注"];
     private readonly int[] valueColumns;
+    private readonly bool totalsAreASeries;
 
     // The column that tells data from other rows, or -1.
     private readonly int key;
@@ -52,20 +55,36 @@ internal sealed class Layout
             : Kinds[front] == ColumnKind.Numbers ? front
             : -1;
 
+        totalsAreASeries =
+            Kinds[front] == ColumnKind.Text
+            && Kinds.Contains(ColumnKind.Dates)
+            && rows.Count(row => IsTotal(row) && IsValue(row[key])) > 2;
         int header = LastHeaderRow(sample),
-            first = rows.FindIndex(header + 1, IsData),
-            last = rows.FindLastIndex(IsData);
+            first = rows.FindIndex(header + 1, row => IsData(row) || LacksOnlyItsKey(row)),
+            last = rows.FindLastIndex(row => IsData(row) || LacksOnlyItsKey(row));
         if (first < 0)
             throw table.Fault("the table has no rows of values below its header");
         List<TableRow> heading = HeaderRows(header, rows[first]);
+        bool Repeats(TableRow row) => heading.Exists(own => own.Cells.AsSpan().SequenceEqual(row.Cells));
+        int other = rows.FindIndex(first, last - first, row =>
+            valueColumns.Length > 1 && Array.TrueForAll(valueColumns, column => IsWord(row[column])) && !Repeats(row)
+        );
+        bool SumsUp(TableRow row) =>
+            key >= 0
+            && row[key].Length == 0
+            && Body.Count > 1
+            && valueColumns.All(column =>
+                column == key || CellNumber.Parse(row[column], '.') == Body.Sum(own => CellNumber.Parse(own[column], '.'))
+            );
         foreach ((int at, TableRow row) in rows.Index().Where(row => !heading.Contains(row.Item)))
         {
             string? reason =
                 at <= header ? "title"
-                : IsTotal(row) ? "total"
+                : (IsTotal(row) && !totalsAreASeries) || (at == last && SumsUp(row)) ? "total"
+                : other >= 0 && at >= other ? "another table"
                 : at < first ? "title"
                 : at > last ? "footer"
-                : heading.Exists(own => own.Cells.AsSpan().SequenceEqual(row.Cells)) ? "repeated header"
+                : Repeats(row) ? "repeated header"
                 : IsData(row) || Array.Exists(valueColumns, column => IsValue(row[column])) ? null
                 : "note";
             if (reason is null)
@@ -115,10 +134,15 @@ internal sealed class Layout
         return sheet.Remembered(nameof(Layout), () => new Layout(sheet));
     }
 
-    public static bool IsTotal(TableRow row) =>
-        row[0].Length < 14
-        && !char.IsAsciiDigit(row[0].FirstOrDefault())
-        && TotalLabels.Contains(row[0].TrimEnd(':').ToUpperInvariant());
+    public static bool IsTotal(TableRow row) => IsTotal(Array.Find(row.Cells, cell => cell.Length > 0) ?? "");
+
+    public static bool IsTotal(string label) =>
+        label.Length < 14
+        && !char.IsAsciiDigit(label.FirstOrDefault())
+        && TotalLabels.Contains(label.TrimEnd(':').ToUpperInvariant());
+
+    public static bool IsCredit(TableRow row) =>
+        row[0].IndexOfAny([':', '：']) is > 0 and < 8 and var colon && CreditLabels.Contains(row[0][..colon].ToUpperInvariant());
 
     /// <summary>Whether the cells are rising whole numbers, as ages or ranks are.</summary>
     public static bool Rise(IEnumerable<string> cells)
@@ -191,11 +215,21 @@ internal sealed class Layout
             : ColumnKind.Numbers;
     }
 
+    private bool LacksOnlyItsKey(TableRow row) =>
+        key >= 0
+        && valueColumns.Length > 1
+        && !IsTotal(row)
+        && (CellNumber.IsMissing(row[key]) || char.IsAsciiDigit(row[key][0]))
+        && valueColumns.All(column => column == key || IsValue(row[column]));
+
     private bool IsData(TableRow row) =>
-        !IsTotal(row)
+        (totalsAreASeries || !IsTotal(row))
+        && !IsCredit(row)
         && (
             key >= 0
-                ? row[key].Any(char.IsDigit) && !IsWord(row[key])
+                ? row[key].Any(char.IsDigit)
+                    && !IsWord(row[key])
+                    && (row.Cells.Length > key + 1 || !char.IsLetter(row[key][0]) || IsValue(row[key]))
                 : Array.Exists(valueColumns, column => IsValue(row[column]) || CellNumber.IsDamaged(row[column]))
         );
 

@@ -36,7 +36,7 @@ internal sealed record RateTable(double[] Times, double[] Values, double? Origin
             );
         double? zero =
             origin is not null ? timeline.Date(origin, "origin").Start
-            : timeline.HasDates ? timeline.Times[rows[0]]
+            : timeline.HasDates ? timeline.Times.Min()
             : null;
         return new RateTable(
             Array.ConvertAll(rows, position => timeline.Times[position] - (zero ?? 0)),

@@ -8,6 +8,9 @@ internal sealed class TableValues(Table table, TableOptions options)
     // A few rising whole numbers in the first row are as likely to be data.
     private const int ShortestBareHeader = 6;
 
+    /// <summary>Told of a reading that is likely, but not certain.</summary>
+    public Action<string>? Warn { get; init; }
+
     private bool ColumnIsChosen => options.ColumnName is not null || options.ColumnNumber is not null;
 
     public double[] Vector(int count)
@@ -41,11 +44,16 @@ internal sealed class TableValues(Table table, TableOptions options)
         // if they rise as ages or ranks do.
         List<TableRow> body = rows.Count == rowCount + 1 && IsHeader(rows[0], width, columnCount) ? rows[1..] : rows;
         List<int> columns = [.. Enumerable.Range(0, width)];
+        TableRow? header = table.Rows.FindLast(row => row.Number < body[0].Number);
+        string HeaderOf(int column) => header?[column - (header.Cells.Length == width - 1 ? 1 : 0)] ?? "";
+        bool NamesARow(int column) =>
+            IsText(HeaderOf(column)) && body.Exists(row => Headers.Plain(row[0]) == Headers.Plain(HeaderOf(column)));
         foreach (
             Predicate<int> isLabel in new Predicate<int>[]
             {
                 column => IsTextColumn(body, column),
-                column => column == columns[0] && IsLabelColumn(body, column),
+                column => Layout.IsTotal(HeaderOf(column)),
+                column => column == columns[0] && !NamesARow(column) && IsLabelColumn(body, column),
             }
         )
         {
@@ -62,6 +70,16 @@ internal sealed class TableValues(Table table, TableOptions options)
                     : null
             );
         }
+        foreach (
+            int label in Enumerable
+                .Range(0, columns[0])
+                .Where(column =>
+                    IsText(HeaderOf(column))
+                    && Layout.Rise(body.Select(row => row[column]))
+                    && !HeaderOf(columns[0]).Any(char.IsDigit)
+                )
+        )
+            Warn?.Invoke($"column {label + 1} ('{HeaderOf(label)}') is taken as labels, because the table has a column too many");
         RequireOneOrder(body, columns, width);
         return Numbers(body, [.. columns]);
     }
@@ -76,7 +94,11 @@ internal sealed class TableValues(Table table, TableOptions options)
         foreach (int label in Enumerable.Range(0, width).Except(columns))
         {
             List<string> down = body.ConvertAll(row => row[label]);
-            if (!down.SequenceEqual(across) && down.Order().SequenceEqual(across.Order()))
+            if (
+                down.ConvertAll(Headers.Plain) is var plain
+                && !plain.SequenceEqual(across.Select(Headers.Plain))
+                && plain.Order().SequenceEqual(across.Select(Headers.Plain).Order())
+            )
             {
                 throw table.Fault(
                     $"the columns are in the order {Phrases.List(across)}, but the rows in the order {Phrases.List(down)}",
@@ -113,11 +135,23 @@ internal sealed class TableValues(Table table, TableOptions options)
     // Titles and footers hold nothing like a value. A row with only a damaged or missing one is data, and must not vanish.
     private List<TableRow> DataRows()
     {
-        List<TableRow> rows = table.Rows.FindAll(row => !Layout.IsTotal(row));
+        List<TableRow> rows = table.Rows.FindAll(row => !Layout.IsTotal(row) && !Layout.IsCredit(row));
         int first = rows.FindIndex(row => row.Cells.Any(CellNumber.IsNumber)),
             last = rows.FindLastIndex(row => row.Cells.Any(CellNumber.IsNumber));
         if (first < 0)
             throw table.Fault("the table holds no numbers", "Separate cells with commas, semicolons or tabs.");
+
+        // A title may hold a year, but a header stands below it.
+        if (
+            first + 1 < last
+            && IsText(rows[first][0])
+            && rows[first + 1].Cells is { Length: > 1 } below
+            && below[1..].All(cell => IsText(cell) && !CellNumber.IsDamaged(cell) && char.IsLetter(cell[0]))
+            && below.Length >= rows[first].Cells.Length
+            && rows[first].Cells.Count(CellNumber.IsNumber) == 1
+            && rows[first].Cells.Any(cell => CellNumber.Parse(cell, '.') is >= 1900 and < 2100)
+        )
+            first = rows.FindIndex(first + 1, row => row.Cells.Any(CellNumber.IsNumber));
         int width = rows[first].Cells.Length;
         bool IsDamaged(TableRow row) =>
             row.Cells.Length == width && row.Cells.Skip(Math.Min(1, width - 1)).All(CellNumber.IsDamaged);
@@ -191,6 +225,11 @@ internal sealed class TableValues(Table table, TableOptions options)
                 table.Delimiter == ';' ? Layout.Of(table, options).DecimalMark : null,
                 pointIsUsual: true
             );
+        if (mark is null && table.Delimiter == '\t' && !cells.Exists(cell => cell.Contains(',')))
+        {
+            Warn?.Invoke($"a point is taken as the decimal mark; if it sets off thousands, add {options.Spelt("decimal", ",")}");
+            mark = '.';
+        }
         ModelException Fault(int at, string cause, string? advice = null) =>
             table.Fault(
                 new CellProblem(

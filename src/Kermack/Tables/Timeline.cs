@@ -11,6 +11,7 @@ internal sealed class Timeline
         WeekWords = ["WEEK", "WOCHE", "KW", "週", "ISO WEEK", "ISOWEEK"],
         MonthWords = ["MONTH", "MONAT", "月"],
         DayWords = ["DAY", "TAG", "日"],
+        RowWords = ["ID", "NO", "NO.", "NR", "NR.", "ROW", "INDEX"],
         TimeWords =
 
         [
@@ -124,8 +125,16 @@ internal sealed class Timeline
     /// <exception cref="ModelException">A cell has a problem.</exception>
     public void Require(IEnumerable<int> positions)
     {
+        double before = 0;
+        bool areWeeks = !HasDates && layout.Headers.IsOneOf(Column, WeekWords);
         foreach (int position in positions)
         {
+            if (areWeeks && before is 52 or 53 && Times[position] == 1)
+                throw layout.Table.Fault(
+                    $"row {layout.Body[position].Number}, column {Column + 1}: week 1 follows week {before}, but the table gives no year",
+                    "Add a column 'year', or count the weeks on."
+                );
+            before = Times[position];
             if ((double.IsNaN(Times[position]) || forms.Length != 1) && ProblemAt(position) is { } problem)
                 throw layout.Table.Fault(problem.Message, problem.Advice);
         }
@@ -164,11 +173,22 @@ internal sealed class Timeline
             && layout.CountsRows(all[0])
         )
             all = all[1..];
+
+        // A row's number, a year that never changes and a day of the month are no times.
+        bool IsNoTime(int column) =>
+            layout.Headers.IsOneOf(column, RowWords)
+            || (layout.Body.Count > 1 && layout.Body.TrueForAll(row => row[column] == layout.Body[0][column]))
+            || (
+                layout.Kinds.Contains(ColumnKind.Dates)
+                && !IsInOrder([.. layout.Body.Select(row => CellNumber.Parse(row[column], '.') ?? 0)])
+            );
         int Headed(string[] words) =>
             all.FirstOrDefault(column => layout.Kinds[column] == ColumnKind.Numbers && layout.Headers.IsOneOf(column, words), -1);
         int first = all.Length > 0 ? all[0] : throw layout.Table.Fault("no column holds times or dates"),
             dated = Array.IndexOf(layout.Kinds, ColumnKind.Dates);
         bool isSplit = Headed(YearWords) >= 0 && (Headed(WeekWords) >= 0 || Headed(MonthWords) >= 0);
+        if (!isSplit && all.Length > 2 && layout.Kinds[first] == ColumnKind.Numbers && IsNoTime(first))
+            first = dated >= 0 ? dated : all.Skip(1).FirstOrDefault(column => layout.Headers.IsOneOf(column, TimeWords), first);
         if (dated >= 0 && (wantsDates || isSplit || !layout.Headers.IsOneOf(first, TimeWords)))
             return [dated];
         if (isSplit && (!layout.Headers.IsOneOf(first, "T", "TIME") || wantsDates))
@@ -183,6 +203,9 @@ internal sealed class Timeline
             ? [Headed(TimeWords)]
             : [first];
     }
+
+    private static bool IsInOrder(double[] times) =>
+        times.Skip(1).Select((time, k) => Math.Sign(time - times[k])).Where(sign => sign != 0).Distinct().Count() < 2;
 
     private static CellDate? Compact(string cell) =>
         cell.Length is 6 or 8 && cell.All(char.IsAsciiDigit) && cell[..2] is "18" or "19" or "20"
@@ -235,8 +258,14 @@ internal sealed class Timeline
         if (best.Contains("dmy") && open[0].IsDotted && open[0].Third >= 100)
             return ["dmy"];
         double[] Read(string form) => [.. dates.Select(date => date?.As(form)?.Start).OfType<double>()];
-        static bool IsInOrder(double[] days) =>
-            days.Skip(1).Select((day, k) => Math.Sign(day - days[k])).Where(sign => sign != 0).Distinct().Count() < 2;
+
+        // 01-Mar-20 is the usual spelling, unless it makes each row another year.
+        if (
+            open[0].HasMonthName
+            && best.Contains("dmy")
+            && Read("dmy").Distinct().CountBy(day => (int)(day / 365.25)).Any(year => year.Value > 1)
+        )
+            return ["dmy"];
         best = Array.FindAll(best, form => IsInOrder(Read(form))) is [_, ..] ordered ? ordered : best;
         return
             Array.TrueForAll(best, form => Read(form).AsSpan().SequenceEqual(Read(best[0])))

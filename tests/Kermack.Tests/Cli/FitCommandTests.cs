@@ -18,27 +18,53 @@ public sealed class FitCommandTests : IDisposable
     public void TheTutorialShowsWhatTheToolPrints()
     {
         string tutorial = File.ReadAllText(Path.Combine(Root, "docs/tutorial.md"));
-        Assert.All([Tutorial().Output, ToolRun.Of("table", Counts).Output], output => Assert.Contains(output.Replace(Counts, "data/synthetic-outbreak.csv"), tutorial));
+        Assert.All([Tutorial().Output, ToolRun.Of("table", Counts).Output], output =>
+            Assert.Contains(output.Replace(Counts, "data/synthetic-outbreak.csv"), tutorial)
+        );
     }
 
     [Fact]
     public void TheSavedModelHasTheFittedR0AndGivesTheProjection()
     {
-        JsonElement fit = JsonDocument.Parse(Tutorial("--json", "--project", "2031-05-04", "--out", folder["fitted.model"]).Output).RootElement,
+        JsonElement fit =
+                JsonDocument
+                    .Parse(Tutorial("--json", "--project", "2031-05-04", "--out", folder["fitted.model"]).Output)
+                    .RootElement,
             projection = fit.GetProperty("matches")[0].GetProperty("projection");
         Model saved = Model.Load(folder["fitted.model"]);
         Near(fit.GetProperty("r0").GetProperty("value").GetDouble(), Analyze(saved).R0!.Value, 1e-12);
         Near(projection.GetProperty("value").GetDouble(), ValueAt(saved, 119, "C - C(t - 7)", 1e-11), 1e-6);
-        Assert.InRange(ValueAt(saved.With("beta", 0.34).With("I0", 4), 119, "C - C(t - 7)"), projection.GetProperty("low").GetDouble(), projection.GetProperty("high").GetDouble());
+        Assert.InRange(
+            ValueAt(saved.With("beta", 0.34).With("I0", 4), 119, "C - C(t - 7)"),
+            projection.GetProperty("low").GetDouble(),
+            projection.GetProperty("high").GetDouble()
+        );
     }
 
     [Fact]
     public void AHeaderStaysTextInEveryFile()
     {
         const string Header = "=<b>&cases</b>";
-        var run = ToolRun.Of("fit", folder.Write("m.model", "param m = 1"), "--data", folder.Write("d.csv", $"t,{Header}\n0,3\n1,5\n2,4"), "--match", "2=m", "--free", "m", "--report", folder["f.html"], "--plot", folder["f.svg"], "--curves", folder["f.csv"]);
+        var run = ToolRun.Of(
+            "fit",
+            folder.Write("m.model", "param m = 1"),
+            "--data",
+            folder.Write("d.csv", $"t,{Header}\n0,3\n1,5\n2,4"),
+            "--match",
+            "2=m",
+            "--free",
+            "m",
+            "--report",
+            folder["f.html"],
+            "--plot",
+            folder["f.svg"],
+            "--curves",
+            folder["f.csv"]
+        );
         Assert.Equal(0, run.ExitCode);
-        Assert.All(["f.html", "f.svg"], file => Assert.Contains(Header, XDocument.Parse(File.ReadAllText(folder[file]).Replace("<!DOCTYPE html>\n", "")).Root!.Value));
+        Assert.All(["f.html", "f.svg"], file =>
+            Assert.Contains(Header, XDocument.Parse(File.ReadAllText(folder[file]).Replace("<!DOCTYPE html>\n", "")).Root!.Value)
+        );
         Assert.StartsWith("'" + Header, File.ReadLines(folder["f.csv"]).ElementAt(1));
     }
 
@@ -56,5 +82,19 @@ public sealed class FitCommandTests : IDisposable
     }
 
     private static ToolRun Tutorial(params string[] more) =>
-        ToolRun.Of(["fit", Example("sir-outbreak"), "--data", Counts, "--match", "cases=C - C(t - 7)", "--free", "beta,I0", "--noise", "negbin", "--origin", "2031-01-05", .. more]);
+        ToolRun.Of([
+            "fit",
+            Example("sir-outbreak"),
+            "--data",
+            Counts,
+            "--match",
+            "cases=C - C(t - 7)",
+            "--free",
+            "beta,I0",
+            "--noise",
+            "negbin",
+            "--origin",
+            "2031-01-05",
+            .. more,
+        ]);
 }

@@ -17,13 +17,18 @@ public sealed class PublishedTableTests : IDisposable
     [Theory]
     [InlineData("date,cases\n2020-03-09,984\n2020-03-16,1010\n2020-03-23,NA\n2020-03-30,12500")]
     [InlineData("Date , CASES \r\n2020/3/9,984\r\n2020/3/16,\"1,010\"\r\n2020/3/23,\r\n2020/3/30,\"12,500\"\r\n")]
-    [InlineData("Weekly report\n\nDatum;cases\n09.03.2020;984\n16.03.2020;1.010\n23.03.2020;.\n30.03.2020;12.500\n;\nSource: an office")]
+    [InlineData(
+        "Weekly report\n\nDatum;cases\n09.03.2020;984\n16.03.2020;1.010\n23.03.2020;.\n30.03.2020;12.500\n;\nSource: an office"
+    )]
     [InlineData("day\tcases\n3/9/2020\t984\n3/16/2020\t1 010\n3/23/2020\tn/a\n3/30/2020\t12 500\nTotal\t14 494")]
     [InlineData("week,cases\n2020-W14,12500\n2020-W13,NaN\n2020-W12,1010\n2020-W11,984")]
     [InlineData("year,week,cases\n2020,11,984\n2020,12,1010\n2020,13,\n2020,14,12500")]
     [InlineData("region,date,cases\nNorth,9 Mar 2020,984\nNorth,16 Mar 2020,1010\nNorth,23 Mar 2020,NA\nNorth,30 Mar 2020,12500")]
     [InlineData("日付,cases\n2020年3月9日,984\n2020年3月16日,1010\n2020年3月23日,欠測\n2020年3月30日,12500")]
     [InlineData(",North,North\ndate,cases,deaths\n20200309,984,1\n20200316,1010,2\n20200323,NA,3\n20200330,12500,4")]
+    [InlineData("day,date,cases\n9,09-Mar-20,984\n6,16-Mar-20,1010\n23,23-Mar-20,NA\n30,30-Mar-20,12500\nAs of 2020-04-01")]
+    [InlineData("date,cases,note\n2020-03-09,984,a; b\n2020-03-16,1010,c; d\n2020-03-23,,e; f\n2020-03-30,12500,\n,14494")]
+    [InlineData("date,cases\n2020-03-09,984\n2020-03-16,1010\n2020-03-23,\n2020-03-30,12500\n\ndate,deaths\n2020-04-06,3")]
     public void LayoutsAndSpellingsGiveTheCleanResult(string text) => AssertClean(Read(folder.Write("a.csv", text)));
 
     [Theory]
@@ -35,7 +40,11 @@ public sealed class PublishedTableTests : IDisposable
     public void EncodingsGiveTheCleanResult(string encoding, string header)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        File.WriteAllText(folder["a.csv"], $"date,{header}\n2020-03-09,984\n2020-03-16,1010\n2020-03-23,\n2020-03-30,12500", Encoding.GetEncoding(encoding));
+        File.WriteAllText(
+            folder["a.csv"],
+            $"date,{header}\n2020-03-09,984\n2020-03-16,1010\n2020-03-23,\n2020-03-30,12500",
+            Encoding.GetEncoding(encoding)
+        );
         AssertClean(Read(folder["a.csv"], header));
     }
 
@@ -63,9 +72,17 @@ public sealed class PublishedTableTests : IDisposable
     [InlineData("t,cases\n0,5\n1,-", "row 3, column 2", "dash", "zero", 1, 0)]
     [InlineData("t,cases\n0,5\n1,-", "row 3, column 2", "dash", "missing", 0, 5)]
     [InlineData("t,cases\n0,5\n1,-99", "row 3, column 2", "missing", "-99", 0, 5)]
-    public void ADoubtNamesItsCellAndTheOptionThatSettlesIt(string text, string place, string option, string choice, double time, double value)
+    public void ADoubtNamesItsCellAndTheOptionThatSettlesIt(
+        string text,
+        string place,
+        string option,
+        string choice,
+        double time,
+        double value
+    )
     {
-        string path = folder.Write("a.csv", text), message = Assert.Throws<ModelException>(() => Read(path)).Message;
+        string path = folder.Write("a.csv", text),
+            message = Assert.Throws<ModelException>(() => Read(path)).Message;
         Assert.All([path, place, "--" + option], part => Assert.Contains(part, message));
         Observations settled = Read(path, "cases", (option, choice));
         Assert.Equal((time, value), (settled.Times[^1], settled.Values[^1].Value));
@@ -80,8 +97,19 @@ public sealed class PublishedTableTests : IDisposable
     [InlineData("t,cases\n0,5\n1,1,200\n2,7", "more cells than the header")]
     [InlineData("t,region,cases\n0,North,5\n0,South,6\n1,North,7", "--where")]
     [InlineData("t,case\n0,5\n1,6", "Did you mean 'case'?")]
+    [InlineData("date,cases\n2020-03-01,5\n2020-03-02,6\n,9", "row 4, column 1")]
+    [InlineData("week,cases\n51,5\n52,6\n1,9", "gives no year")]
+    [InlineData("date,cases\n20-Mar-01,5\n20-Mar-02,6\n20-Mar-03,9", "--dates")]
     public void AFaultNamesItsPlace(string text, string words) =>
         Assert.Contains(words, Assert.Throws<ModelException>(() => Read(folder.Write("a.csv", text))).Message);
+
+    [Theory]
+    [InlineData("t\tcases\n0\t990\n1\t950\n7\t912.125", 912.125)]
+    [InlineData("t\tcases\n0\t950\n1\t9.220\n7\t12.500", 12500)]
+    [InlineData("id,day,cases\n1,0,5\n2,7,6", 6)]
+    [InlineData("year,day,cases\n2020,0,5\n2020,7,6", 6)]
+    public void TheOtherCellsDecide(string text, double last) =>
+        Assert.Equal((7, last), Read(folder.Write("a.csv", text)) is var data ? (data.Times[^1], data.Values[^1].Value) : default);
 
     private static void AssertClean(Observations data)
     {
@@ -91,11 +119,21 @@ public sealed class PublishedTableTests : IDisposable
     }
 
     private static Observations Read(string path, string header = "cases", params (string, string)[] options) =>
-        new(Table.Read(path), new FitOptions { Match = [header + "=x"], Free = [], Table = options.ToDictionary() });
+        new(
+            Table.Read(path),
+            new FitOptions
+            {
+                Match = [header + "=x"],
+                Free = [],
+                Table = options.ToDictionary(),
+            }
+        );
 
     private string Workbook(params string[] sheets)
     {
-        const string Schemas = "http://schemas.openxmlformats.org", Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'", Relations = $"{Schemas}/officeDocument/2006/relationships";
+        const string Schemas = "http://schemas.openxmlformats.org",
+            Main = $"xmlns='{Schemas}/spreadsheetml/2006/main'",
+            Relations = $"{Schemas}/officeDocument/2006/relationships";
         using ZipArchive archive = ZipFile.Open(folder["a.xlsx"], ZipArchiveMode.Create);
         void Add(string name, string text)
         {
@@ -103,12 +141,25 @@ public sealed class PublishedTableTests : IDisposable
             writer.Write(text);
         }
         string ForEach(Func<int, string> part) => string.Concat(Enumerable.Range(1, sheets.Length).Select(part));
-        static string Cell(string text) => char.IsDigit(text[0]) ? $"<c><v>{text}</v></c>" : $"<c t='inlineStr'><is><t>{text}</t></is></c>";
-        Add("_rels/.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='b' Type='{Relations}/officeDocument' Target='xl/workbook.xml'/></Relationships>");
-        Add("xl/workbook.xml", $"<workbook {Main} xmlns:r='{Relations}'><sheets>{ForEach(k => $"<sheet name='S{k}' sheetId='{k}' r:id='r{k}'/>")}</sheets></workbook>");
-        Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='{Schemas}/package/2006/relationships'>{ForEach(k => $"<Relationship Id='r{k}' Type='{Relations}/worksheet' Target='worksheets/sheet{k}.xml'/>")}</Relationships>");
+        static string Cell(string text) =>
+            char.IsDigit(text[0]) ? $"<c><v>{text}</v></c>" : $"<c t='inlineStr'><is><t>{text}</t></is></c>";
+        Add(
+            "_rels/.rels",
+            $"<Relationships xmlns='{Schemas}/package/2006/relationships'><Relationship Id='b' Type='{Relations}/officeDocument' Target='xl/workbook.xml'/></Relationships>"
+        );
+        Add(
+            "xl/workbook.xml",
+            $"<workbook {Main} xmlns:r='{Relations}'><sheets>{ForEach(k => $"<sheet name='S{k}' sheetId='{k}' r:id='r{k}'/>")}</sheets></workbook>"
+        );
+        Add(
+            "xl/_rels/workbook.xml.rels",
+            $"<Relationships xmlns='{Schemas}/package/2006/relationships'>{ForEach(k => $"<Relationship Id='r{k}' Type='{Relations}/worksheet' Target='worksheets/sheet{k}.xml'/>")}</Relationships>"
+        );
         foreach ((int k, string sheet) in sheets.Index())
-            Add($"xl/worksheets/sheet{k + 1}.xml", $"<worksheet {Main}><sheetData>{string.Concat(sheet.Split('\n').Select(row => $"<row>{string.Concat(row.Split(',').Select(Cell))}</row>"))}</sheetData></worksheet>");
+            Add(
+                $"xl/worksheets/sheet{k + 1}.xml",
+                $"<worksheet {Main}><sheetData>{string.Concat(sheet.Split('\n').Select(row => $"<row>{string.Concat(row.Split(',').Select(Cell))}</row>"))}</sheetData></worksheet>"
+            );
         return folder["a.xlsx"];
     }
 }

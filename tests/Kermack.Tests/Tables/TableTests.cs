@@ -16,6 +16,7 @@ public class TableTests
     [InlineData("a,group,b,note\n1.5,young,2,checked\n0.25,old,4000,")]
     [InlineData("sep=|\n1.5|2\n0.25|4000")]
     [InlineData("1.5\t2\n0.25\t4 000")]
+    [InlineData("Contacts,2020\n,a,b,Total\na,1.5,2,3.5\nb,0.25,4000,4000.25\nSource: a survey,2020")]
     public void AMatrixIsFoundAmongTitlesHeadersAndLabels(string text) =>
         Assert.Equal([1.5, 2, 0.25, 4000], Values(text).Matrix(2, 2));
 
@@ -38,6 +39,8 @@ public class TableTests
     [InlineData("0.5,NA,3\n0.7,1,6", "3 columns")]
     [InlineData(",old,young\nyoung,1,2\nold,3,4", "same order")]
     [InlineData("a,b", "no numbers")]
+    [InlineData(",a,b,c\na,1,2,3\nb,3,4,7", "3 columns")]
+    [InlineData(",A,B\nb,1,2\na,3,4", "same order")]
     public void ADoubtfulMatrixIsRefusedWithThePlace(string text, string words) =>
         Assert.Contains(words, Assert.Throws<ModelException>(() => Values(text).Matrix(2, 2)).Message);
 

@@ -42,6 +42,7 @@ internal sealed class Bands
                 return null;
             }
         }
+        Thresholds? thresholds = information is null ? null : new(objective, optimum, information);
         End Follow((int Row, int Match, int Side) task, CancellationToken _) =>
             new Profiler(
                 objective,
@@ -52,7 +53,7 @@ internal sealed class Bands
                     values => Curves(values, [times[task.Row]])?[0, task.Match] ?? double.NaN,
                     Scale.Around(fitted[task.Row, task.Match])
                 )
-            ).Follow(task.Side, objective.Likelihood.Threshold(optimum.At.Length), 0.02);
+            ).Follow(task.Side, thresholds!, 0.02);
 
         int parts =
             predictor.IsCompiledOnce ? 12

@@ -1,4 +1,5 @@
 using Kermack.Models;
+using Kermack.Symbolic;
 using Kermack.Text;
 using MathNet.Numerics.Distributions;
 
@@ -25,10 +26,52 @@ internal static class Doubts
             );
     }
 
-    /// <exception cref="ModelException">Even the best fit has no cases where some were counted.</exception>
+    /// <exception cref="ModelException">A dated series is on another clock than the data, or a parameter cannot move freely.</exception>
+    public static void RequireFittable(Objective objective)
+    {
+        if (Misaligned(objective.Predictor, objective.Data).Find(knots => !knots.IsOriginGiven) is { } series)
+            throw new ModelException(
+                Origins(series, objective.Data),
+                $"Add origin = \"{objective.Data.Print(0)}\" to series(...), or change --origin."
+            );
+        double[] start = objective.ValuesAt(objective.Start);
+        string? FaultAt(int axis, double factor)
+        {
+            try
+            {
+                objective.Predictor.Family.At([.. start[..axis], start[axis] * factor, .. start[(axis + 1)..]]);
+                return null;
+            }
+            catch (ModelException error)
+            {
+                return error.Diagnostics[0].Message;
+            }
+        }
+        for (int axis = 0; axis < start.Length && !objective.Predictor.IsCompiledOnce; axis++)
+        {
+            if (FaultAt(axis, 1.001) is { } fault && FaultAt(axis, 0.999) is not null)
+                throw new ModelException(
+                    $"'{objective.Unknowns[axis].Label}' cannot be fitted, because it cannot change by a little: {fault}",
+                    "Fit once for each of its values, with --set, and compare AIC."
+                );
+        }
+    }
+
+    /// <exception cref="ModelException">Even the best fit has no cases where some were counted, or it passes through a short column.</exception>
     public static void RequirePossible(Objective objective, Trial best)
     {
         Observations data = objective.Data;
+        foreach (
+            (int match, int count) in data
+                .Values.CountBy(value => value.Match)
+                .Where(own =>
+                    data.Matches.Length > 1 && own.Value <= best.At.Length && objective.Likelihood.IsExact(own.Key, best.Score)
+                )
+        )
+            throw data.Table.Fault(
+                $"'{data.Matches[match].Header}' has only {Phrases.Count(count, "value")}, which the fit meets exactly, so its noise cannot be estimated",
+                "Leave that column out, or use --noise poisson or negbin."
+            );
         foreach (
             (Observation value, double mean) in data
                 .Values.Zip(best.Means)
@@ -77,7 +120,10 @@ internal static class Doubts
             if (correlation > Math.Max(0.3, 2.5 / Math.Sqrt(own.Length)) && !isExact)
                 yield return $"The residuals of '{match.Header}' run in streaks: each has the correlation {Phrases.Number(correlation, 2)} with the next. The model misses a pattern, or the values are cumulative, so the intervals are too narrow.";
         }
-        foreach (string note in OfSolution(objective, best).Concat(OfSeries(objective.Predictor.Model, data)))
+        foreach (
+            string note in OfSolution(objective, best)
+                .Concat(Misaligned(objective.Predictor, data).Select(knots => Origins(knots, data) + "."))
+        )
             yield return note;
     }
 
@@ -88,13 +134,15 @@ internal static class Doubts
         return warnings.Distinct().Select(warning => $"In the fitted solution, {warning}.");
     }
 
-    private static IEnumerable<string> OfSeries(CheckedModel model, Observations data) =>
-        SeriesReads
-            .In(model.Equations.Concat(model.Boundaries))
-            .Select(read => read.Function.Series!)
-            .Where(knots => data.HasDates && knots.Origin is { } origin && origin != data.Origin)
-            .Select(knots =>
-                $"In the series from {knots.File}, t = 0 is {data.Print(knots.Origin!.Value - data.Origin)}, but in the data it is {data.Print(0)}. Give both the same origin."
-            )
-            .Distinct();
+    private static List<Knots> Misaligned(Predictor predictor, Observations data) =>
+        [
+            .. SeriesReads
+                .In([.. predictor.Model.Equations, .. predictor.Model.Boundaries, .. predictor.Columns])
+                .Select(read => read.Function.Series!)
+                .Where(knots => data.HasDates && knots.Origin is { } origin && origin != data.Origin)
+                .Distinct(),
+        ];
+
+    private static string Origins(Knots knots, Observations data) =>
+        $"t = 0 is {data.Print(knots.Origin!.Value - data.Origin)} in the series from {knots.File}, but {data.Print(0)} in the data";
 }

@@ -45,8 +45,7 @@ internal sealed class Fit
             Estimates[unknown.Label] = Estimate(axis, unknown, ties.Exists(tie => tie.Contains(axis)));
         R0 = r0 is null ? null : Reproduction(r0);
         Warnings.AddRange([
-            .. aboutR0 is null ? [] : new[] { aboutR0 },
-            .. OtherMaxima(landings),
+            .. new[] { aboutR0, HasIntervals && Agreeing < Starts ? OtherMaximum(landings, r0) : null }.OfType<string>(),
             .. Doubts.About(objective, Optimum),
         ]);
     }
@@ -64,7 +63,7 @@ internal sealed class Fit
 
     public OrderedDictionary<string, FittedValue> Estimates { get; } = [];
 
-    public FittedValue? R0 { get; }
+    public FittedValue? R0 { get; private set; }
 
     public bool HasConverged { get; }
 
@@ -114,7 +113,9 @@ internal sealed class Fit
 
     private FittedValue Estimate(int axis, Unknown unknown, bool isTied)
     {
-        bool hasEffect = information.Sees(axis),
+        bool hasEffect =
+                information.Sees(axis)
+                || (HasIntervals && (ends[axis].Low.Kind == EndKind.Crossing || ends[axis].High.Kind == EndKind.Crossing)),
             isAtBound = Values[axis] == unknown.Low || Values[axis] == unknown.High;
         if (!hasEffect)
             Warnings.Add($"The data say nothing about {unknown.Label}: near its value it has no effect on what is matched.");
@@ -125,7 +126,15 @@ internal sealed class Fit
         if (!HasIntervals)
             return new FittedValue(Values[axis], double.NaN, double.NaN, hasEffect && !isTied);
 
-        (End low, End high) = ends[axis];
+        // Far along a valley without any slope, it is the search that gives out.
+        End Trusted(End end, double bound) =>
+            isTied && end.Kind == EndKind.Crossing && Math.Abs(end.Coordinate - Optimum.At[axis]) > 6
+                ? end with
+                {
+                    Kind = double.IsFinite(bound) ? EndKind.Bound : EndKind.Open,
+                }
+                : end;
+        (End low, End high) = (Trusted(ends[axis].Low, unknown.Low), Trusted(ends[axis].High, unknown.High));
         bool isDetermined = Judge(unknown.Label, low, high, axis, isExplained: isTied || !hasEffect);
         return new FittedValue(
             Values[axis],
@@ -179,21 +188,28 @@ internal sealed class Fit
         return !isUnlimited && low.Kind is EndKind.Crossing or EndKind.Bound && high.Kind is EndKind.Crossing or EndKind.Bound;
     }
 
-    private IEnumerable<string> OtherMaxima(List<Landing> landings)
+    // An interval follows one peak of the likelihood, so it is no estimate if another as high lies outside it.
+    private string? OtherMaximum(List<Landing> landings, Quantity? r0)
     {
-        double threshold = Objective.Likelihood.Threshold(Values.Length);
-        bool IsOutside(Trial other) =>
-            Objective
-                .ValuesAt(other.At)
-                .Zip(Estimates.Values)
-                .Any(own => own.First < own.Second.Low || own.First > own.Second.High);
-        return landings
-            .Select(landing => landing.Trial)
-            .Where(other => other.Cost < Optimum.Cost + 0.9 * threshold && IsOutside(other))
-            .OrderBy(other => other.Cost)
-            .Take(1)
-            .Select(other =>
-                $"Other values fit about as well, and lie outside the intervals: {string.Join(", ", Objective.Unknowns.Zip(Objective.ValuesAt(other.At), (unknown, value) => $"{unknown.Label} = {Phrases.Number(value, 4)}"))}. Choose between them with --bounds."
-            );
+        double threshold = new Thresholds(Objective, Optimum, information).Least;
+        static bool IsOutside(double value, FittedValue estimate) => value < estimate.Low || value > estimate.High;
+        static FittedValue Judged(FittedValue estimate, double other) =>
+            new(estimate.Value, estimate.Low, estimate.High, estimate.IsIdentifiable && !IsOutside(other, estimate));
+        double[]? other = landings
+            .Where(landing => landing.Trial.Cost < Optimum.Cost + 0.9 * threshold)
+            .OrderBy(landing => landing.Trial.Cost)
+            .Select(landing => Objective.ValuesAt(landing.Trial.At))
+            .FirstOrDefault(values => values.Zip(Estimates.Values, IsOutside).Contains(true));
+        if (other is null)
+            return null;
+        List<string> values = [.. Estimates.Keys.Zip(other, (name, value) => $"{name} = {Phrases.Number(value, 4)}")];
+        for (int axis = 0; axis < other.Length; axis++)
+            Estimates.SetAt(axis, Judged(Estimates.GetAt(axis).Value, other[axis]));
+        if (r0?.Value(other) is { } otherR0 && double.IsFinite(otherR0))
+        {
+            values.Add($"R0 = {Phrases.Number(otherR0, 4)}");
+            R0 = Judged(R0!, otherR0);
+        }
+        return $"Other values fit about as well, and lie outside the intervals: {string.Join(", ", values)}. Choose between them with --bounds.";
     }
 }

@@ -57,6 +57,7 @@ internal sealed class Fitter
     /// <exception cref="ComputationException">It cannot be solved at any start.</exception>
     public Fit Run()
     {
+        Doubts.RequireFittable(objective);
         List<Landing> landings = Search();
         Landing best = Released(
             landings.Aggregate(
@@ -243,13 +244,13 @@ internal sealed class Fitter
     // One pair for each parameter, and then one for R0.
     private List<(End, End)> Profiles(Trial optimum, Information information, Quantity? r0)
     {
-        double threshold = objective.Likelihood.Threshold(Unknowns.Length);
+        var thresholds = new Thresholds(objective, optimum, information);
         End Follow(int task) =>
             (
                 task / 2 < Unknowns.Length
                     ? new Profiler(objective, optimum, information, task / 2)
                     : new Profiler(objective, optimum, information, -1, r0)
-            ).Follow(task % 2 * 2 - 1, threshold, Predictor.Model.HasAges ? 1e-2 : 1e-3);
+            ).Follow(task % 2 * 2 - 1, thresholds, Predictor.Model.HasAges ? 1e-2 : 1e-3);
         return
         [
             .. Map([.. Enumerable.Range(0, 2 * (Unknowns.Length + (r0 is null ? 0 : 1)))], Follow)

@@ -21,6 +21,7 @@ internal sealed class Likelihood
     private readonly int[] counts;
     private readonly double[] leastDeviations;
     private readonly double factorials;
+    private readonly KeyValuePair<double, int>[] frequencies;
 
     /// <param name="data">The values.</param>
     /// <param name="noise">Their kind.</param>
@@ -29,6 +30,8 @@ internal sealed class Likelihood
     public Likelihood(Observations data, Noise noise, double tolerance)
     {
         (values, Noise) = (data.Values, noise);
+        frequencies =
+            noise == Noise.NegativeBinomial ? [.. values.Where(value => value.Value > 0).CountBy(value => value.Value)] : [];
         (counts, leastDeviations) = (new int[data.Matches.Length], new double[data.Matches.Length]);
         foreach (Observation value in values)
         {
@@ -54,22 +57,12 @@ internal sealed class Likelihood
         : Noise == Noise.Poisson ? 0
         : 1;
 
-    /// <summary>
-    /// By how much the cost rises at the ends of a 95% interval. Where the noise is fitted too, the few values that are left to
-    /// tell it widen the interval, just as Student's t does in a linear model.
-    /// </summary>
-    public double Threshold(int parameters)
-    {
-        const double NormalQuantile = 1.959963984540054;
-        int freedom = Math.Max(1, values.Length - parameters - (OwnParameters - 1));
-        return Noise == Noise.Poisson
-            ? NormalQuantile * NormalQuantile / 2
-            : values.Length / 2.0 * Math.Log(1 + Math.Pow(StudentT.InvCDF(0, 1, freedom, 0.975), 2) / freedom);
-    }
+    /// <summary>Whether a column with normal noise is met as exactly as the model can be solved.</summary>
+    public bool IsExact(int match, Score score) => Noise == Noise.Normal && score.Spread[match] <= 100 * leastDeviations[match];
 
     public Score Of(double[] means) =>
         Noise == Noise.Normal ? OfNormal(means)
-        : Noise == Noise.Poisson ? new Score(CostOfCounts(means, double.PositiveInfinity), [])
+        : Noise == Noise.Poisson ? new Score(PoissonCost(means), [])
         : OfNegativeBinomial(means);
 
     /// <summary>The standard deviation of a value of a column about this mean.</summary>
@@ -120,22 +113,31 @@ internal sealed class Likelihood
         return new Score(cost, spread);
     }
 
-    private double CostOfCounts(double[] means, double k)
+    // The part of the cost of counts that k has no share in.
+    private double CommonCost(double[] means)
     {
         double cost = factorials;
         for (int at = 0; at < means.Length; at++)
-        {
-            (double y, double m) = (values[at].Value, Math.Max(means[at], LeastMean));
-            cost += (double.IsFinite(k) ? (k + y) * NearOne.Log1P(m / k) - (y == 0 ? 0 : RisingFactor(k, y)) : m) - y * Math.Log(m);
-        }
+            cost -= values[at].Value * Math.Log(Math.Max(means[at], LeastMean));
         return cost;
     }
+
+    private double RestOfCost(double[] means, double k)
+    {
+        double cost = double.IsFinite(k) ? -frequencies.Sum(count => count.Value * RisingFactor(k, count.Key)) : 0;
+        for (int at = 0; at < means.Length; at++)
+            cost +=
+                Math.Max(means[at], LeastMean) is var m && double.IsFinite(k) ? (k + values[at].Value) * NearOne.Log1P(m / k) : m;
+        return cost;
+    }
+
+    private double PoissonCost(double[] means) => CommonCost(means) + RestOfCost(means, double.PositiveInfinity);
 
     // A scan finds the valley, and parabolas on a shrinking stencil its floor.
     private Score OfNegativeBinomial(double[] means)
     {
         (double least, double most) = (Math.Log(LeastK), Math.Log(MostK));
-        double Cost(double logK) => CostOfCounts(means, Math.Exp(logK));
+        double Cost(double logK) => RestOfCost(means, Math.Exp(logK));
         (double at, double cost) = Enumerable
             .Range(0, 12)
             .Select(step => double.Lerp(most, least, step / 11.0))
@@ -152,7 +154,7 @@ internal sealed class Likelihood
                 (at, cost, width) = (next, there, Math.Abs(move) < width / 16 ? width / 4 : width);
         }
         return at >= most
-            ? new Score(CostOfCounts(means, double.PositiveInfinity), [double.PositiveInfinity])
-            : new Score(cost, [Math.Exp(at)]);
+            ? new Score(PoissonCost(means), [double.PositiveInfinity])
+            : new Score(CommonCost(means) + cost, [Math.Exp(at)]);
     }
 }

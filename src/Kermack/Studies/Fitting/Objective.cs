@@ -85,7 +85,8 @@ internal sealed record Objective(
 
     /// <param name="trial">The point.</param>
     /// <param name="held">A coordinate that is not needed, or -1.</param>
-    public Quadratic Around(Trial trial, int held = -1)
+    /// <param name="onlyMatch">The one column that counts, or -1 for all.</param>
+    public Quadratic Around(Trial trial, int held = -1, int onlyMatch = -1)
     {
         Observation[] values = Data.Values;
         (double[] residuals, double[] weights) = (new double[values.Length], new double[values.Length]);
@@ -97,7 +98,9 @@ internal sealed record Objective(
                 excess = Likelihood.Noise == Noise.Normal
                     ? 1
                     : Math.Sqrt(Math.Max(1, values[k].Value / (4 * Math.Max(mean, Likelihood.LeastMean))));
-            if (Likelihood.Noise == Noise.Normal || mean > Likelihood.LeastMean)
+            if (
+                (Likelihood.Noise == Noise.Normal || mean > Likelihood.LeastMean) && (onlyMatch < 0 || values[k].Match == onlyMatch)
+            )
                 (residuals[k], weights[k]) = ((mean - values[k].Value) / deviation / excess, excess / deviation);
         }
         double[][] columns =

@@ -164,7 +164,9 @@ internal sealed class Observations
         if (timeline.Columns.Contains(column))
             throw Table.Fault(
                 $"{layout.Headers.Describe(column)} holds the times",
-                "Match another column, or name that of the times with --time."
+                column > 0 && layout.Kinds[0] == ColumnKind.Text
+                    ? $"Column 1 is not taken for them, because '{layout.Body[0][0]}' is no number or date. Write dates like 2020-03-04."
+                    : "Match another column, or name that of the times with --time."
             );
         return ExpressionParser.ParseList(new SourceText("--match", expression)) is [var only]
             ? new Match(column, layout.Headers.Names[column] is [_, ..] header ? header : $"column {column + 1}", only)

@@ -10,7 +10,6 @@ namespace Kermack.Studies.Fitting;
 internal sealed class Predictor
 {
     private readonly Syntax[] expressions;
-    private readonly Formula[] columns;
     private readonly (CarriedModel Model, ModelProgram Program)? compiled;
 
     /// <param name="family">Over the free parameters.</param>
@@ -22,8 +21,8 @@ internal sealed class Predictor
     {
         (Family, this.expressions) = (family, expressions);
         (ModelBinder binder, OpenModel open) = family.Open(start);
-        (Model, columns) = (open.Model, binder.BindColumns(expressions));
-        if (Array.Find(columns, column => Array.Exists(Placeholders.All, column.Value.Equals)) is { } special)
+        (Model, Columns) = (open.Model, binder.BindColumns(expressions));
+        if (Array.Find(Columns, column => Array.Exists(Placeholders.All, column.Value.Equals)) is { } special)
             throw special.Place!.Error("only 'simulate' gives this");
         Tolerance = Model.HasAges ? 1e-6 : 1e-10;
 
@@ -31,7 +30,7 @@ internal sealed class Predictor
         if (
             mayCarry
             && !binder.Names.Structural.Exists(own => open.Moves(own.Value))
-            && CarriedModel.Of(open, columns) is { } carried
+            && CarriedModel.Of(open, Columns) is { } carried
             && ModelProgram.For(carried.Model, carried.Columns) is var program and not MapProgram { IsImplicit: true }
         )
             compiled = (carried, program);
@@ -45,6 +44,8 @@ internal sealed class Predictor
     /// <summary>About the relative error of a prediction.</summary>
     public double Tolerance { get; }
 
+    public Formula[] Columns { get; }
+
     public bool IsCompiledOnce => compiled is not null;
 
     /// <exception cref="ModelException">A run to this time is past a limit, or past the end of a series.</exception>
@@ -53,7 +54,7 @@ internal sealed class Predictor
         if (Model.Step is { } step)
             new StepGrid(Model.StartTime, step.Length).Require(end, "the time");
         (compiled?.Program ?? ModelProgram.For(Model)).RequireSpan(end);
-        SeriesReads.Require(columns, first, end);
+        SeriesReads.Require(Columns, first, end);
     }
 
     /// <summary>A row for each time, and a column for each expression.</summary>
@@ -84,7 +85,7 @@ internal sealed class Predictor
     private (ModelProgram, Formula[]) ProgramAt(double[] point)
     {
         if (compiled is var (carried, program))
-            return (program.From(carried.At(point)), columns);
+            return (program.From(carried.At(point)), Columns);
         ModelBinder binder = Family.At(point);
         Formula[] own = binder.BindColumns(expressions);
         return (ModelProgram.For(binder.Model, own), own);

@@ -61,12 +61,12 @@ internal sealed class Profiler
     }
 
     /// <param name="side">1 or -1.</param>
-    /// <param name="threshold">The rise of the cost at the end.</param>
+    /// <param name="thresholds">The rise of the cost at the end.</param>
     /// <param name="accuracy">Of the end, as a share of its distance.</param>
-    public End Follow(int side, double threshold, double accuracy)
+    public End Follow(int side, Thresholds thresholds, double accuracy)
     {
         // The root of the rise is nearly linear in the distance.
-        double goal = Math.Sqrt(threshold),
+        double goal = Math.Sqrt(thresholds.Along(tangent)),
             bound = quantity is not null
                 ? double.PositiveInfinity
                 : side * ((side > 0 ? objective.Unknowns[axis].Most : objective.Unknowns[axis].Least) - origin),
