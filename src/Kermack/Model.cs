@@ -49,6 +49,9 @@ public sealed class Model
     /// <summary>The equations and definitions as they were written.</summary>
     internal List<WrittenLine> Lines => field ??= WithNames(WrittenLines.Of);
 
+    internal IEnumerable<string> EventStatements =>
+        source.Syntax.Statements.Where(own => own.Keyword is "at" or "every" or "when").Select(own => own.Place.Text);
+
     /// <summary>The texts that the model rests on: its own, the changes to it, and its tables' cells.</summary>
     internal IEnumerable<string> Identity =>
         [

@@ -27,6 +27,7 @@ internal static class ModelSections
                 );
         }
 
+        List<string> events = [.. model.EventStatements];
         IEnumerable<string> ranges = model
             .Ranges.GroupBy(variable => variable.Ages?.ToString() ?? variable.Range.ToString())
             .Select(alike =>
@@ -34,11 +35,20 @@ internal static class ModelSections
             );
         string facts =
             string.Concat(ranges.Select(range => $"Here {range}. "))
-            + (source.Period is { } period ? $"The rates have the period {Phrases.Number(period.Length)}." : "");
+            + (
+                source.Period is { } period
+                    ? $"The {(source.Events.Length > 0 ? "model has" : "rates have")} the period {Phrases.Number(period.Length)}."
+                    : ""
+            );
         return Section(
             "The model",
             Lines(null, LineKind.Equation, LineKind.Boundary),
             Lines("where", LineKind.Definition),
+            events.Count == 0
+                ? default
+                : Of(
+                    $"<p>with the events</p>\n<pre>{string.Join('\n', events.Take(MostLines))}</pre>\n{More(events.Count - MostLines, "event")}"
+                ),
             Paragraph(facts),
             FlowDiagram.Draw(model) is { IsEmpty: false } diagram
                 ? Of(

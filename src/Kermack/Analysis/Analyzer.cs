@@ -45,9 +45,11 @@ internal sealed class Analyzer
         model.HasAges ? DeepStack.Run(() => AgeAnalyzer.Analyze(model, scope.OnlyR0, cancellation))
         : model.StateCount <= Limits.AnalysedStates
             ? DeepStack.Run(() =>
-                model.Period is not null && new SteadyModel(model, cancellation).RatesChange
-                    ? SeasonAnalyzer.Analyze(model, scope.OnlyR0, cancellation)
-                    : new Analyzer(model, scope, cancellation).Run()
+                Pulses.Only(model) is var regular
+                && regular.Period is not null
+                && (regular.Events.Length > 0 || new SteadyModel(regular, cancellation).RatesChange)
+                    ? SeasonAnalyzer.Analyze(regular, scope.OnlyR0, cancellation)
+                    : new Analyzer(regular, scope, cancellation).Run()
             )
         : throw new ModelException(
             $"the model has {Phrases.Grouped(model.StateCount)} states; the limit for analysis is {Phrases.Grouped(Limits.AnalysedStates)}",
@@ -159,6 +161,14 @@ internal sealed class Analyzer
         if (steady.RatesChange)
             findings.Note(
                 $"The rates change with time. R0, the equilibria and their stability use the rates at the start, t = {Phrases.Number(Model.StartTime)}."
+            );
+        if (Model.EventsLeftOut.Length > 0)
+            findings.Note(
+                $"The analysis is of the model as it starts, without these events: {Phrases.List(Model.EventsLeftOut.Select(own => $"'{own.Place.Text}'").Distinct())}."
+            );
+        if (Array.Exists(Model.EventsLeftOut, own => own.IsPulse))
+            findings.Request(
+                "The pulses are left out, because no period is known that they share with each other and with the rates. Give one with 'period'."
             );
         if (conservation.Counters.Length > 0)
             findings.Note(

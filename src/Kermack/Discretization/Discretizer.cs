@@ -31,6 +31,8 @@ internal sealed class Discretizer
     {
         (this.tables, this.scheme, this.cancellation) = (tables, scheme, cancellation);
         original = new Manuscript(text, overrides, tables);
+        if (original.Model.Events is [var first, ..])
+            throw first.Place.Error("the schemes are for models without events", "Leave the events out, and add them to the map.");
         if (original.Model.Step is not null || original.Model.StateCount == 0 || original.Model.HasAges)
             throw new ModelException(
                 new Diagnostic(
@@ -105,7 +107,7 @@ internal sealed class Discretizer
     {
         dropped = [];
         List<Token> tokens = Lexer.Scan(map.Syntax.Source).FindAll(token => token.Kind == TokenKind.Name);
-        for (int before = -1; before < dropped.Count;)
+        for (int before = -1; before < dropped.Count; )
         {
             before = dropped.Count;
             foreach (

@@ -36,6 +36,9 @@ internal sealed class Declaration(NameKind kind, Token name)
 
     public Symbol? Symbol { get; set; }
 
+    /// <summary>The state that stands for a parameter which events change.</summary>
+    public Symbol? Holder { get; set; }
+
     public Variable? Index { get; set; }
 
     public string Described =>

@@ -189,7 +189,7 @@ internal sealed class ExpressionBinder(NameTable names)
 
     private Expr BindUse(Declaration declaration, NameSyntax use, Expr[] subscripts, Expr[] arguments)
     {
-        (string name, Symbol symbol) = (declaration.Name, declaration.Symbol!);
+        (string name, Symbol symbol) = (declaration.Name, declaration.Holder ?? declaration.Symbol!);
         int arity = declaration.Kind == NameKind.Definition ? names.DefinitionOf(symbol).ArgumentCount : 0;
         if (arity > 0)
         {
@@ -200,13 +200,14 @@ internal sealed class ExpressionBinder(NameTable names)
         Op op = declaration.Kind switch
         {
             NameKind.State => Op.State,
+            NameKind.Parameter when declaration.Holder is not null => Op.State,
             NameKind.Parameter when symbol.AgeAxes.Length == 0 => Op.Parameter,
             _ => Op.Definition,
         };
         Expr value = Expr.Read(op, symbol, subscripts, use.Place);
         if (use.Arguments is null)
             return value;
-        if (declaration.Kind == NameKind.Parameter || arguments.Length != 1)
+        if (declaration is { Kind: NameKind.Parameter, Holder: null } || arguments.Length != 1)
             return Faults.Add(
                 use.Place,
                 $"'{name}' is {declaration.Described}, not a function",

@@ -41,6 +41,24 @@ internal sealed class ModelBinder
         ];
         double[]? span = syntax.Time is null ? null : Faults.Try(() => BindSpan(syntax.Time));
         Period? period = syntax.Period is null ? null : Faults.Try(() => BindPeriod(syntax.Period));
+        var eventBinder = new EventBinder(names, span?[0] ?? 0, name =>
+            names.Find(name.Text)?.Holder ?? StateNamed(name, "an event")
+        );
+        Event[] events = [.. syntax.Events.SelectMany(own => Faults.Try(() => eventBinder.Bind(own)) ?? [])];
+        List<(Formula Equation, Formula Start)> held =
+        [
+            .. states
+                .Where(state => state.Holds is not null)
+                .Select(state => HeldParameters.FormulasOf(state, names.Step is not null)),
+        ];
+        if (held.Count > 0)
+        {
+            WarnOfStaleConstants(equations);
+            (equations, starts) = (
+                [.. equations, .. held.Select(own => own.Equation)],
+                new ElementFormulas([.. starts.All, .. held.Select(own => own.Start)], stateCount)
+            );
+        }
         RequireAll(states, starts, syntax.Starts, (name, _) => ($"'{name}' has no start value", $"Add one: init {name} = 0"));
         RequireAll(states.FindAll(state => state.Ages is not null), boundaries, syntax.Boundaries, (name, state) =>
             (
@@ -78,6 +96,7 @@ internal sealed class ModelBinder
             States = [.. states],
             Equations = equations,
             Step = names.Step,
+            Events = events,
             Period = period,
             Starts = starts,
             Histories = histories,
@@ -92,6 +111,7 @@ internal sealed class ModelBinder
         };
         // Putting a model with ages on a coarse grid also finds the faults in its start values.
         PeriodCheck.Require(Model.HasAges ? Gridded.Plain(Model, 2).Model : Model);
+        Model = events.Length == 0 ? Model : Model with { Period = Pulses.PeriodOf(Model) };
     }
 
     public CheckedModel Model { get; }
@@ -183,6 +203,9 @@ internal sealed class ModelBinder
             state.HasFailed = targets is null;
             pieces.AddRange(targets ?? []);
         }
+        states.AddRange(names.HoldParameters(stateCount));
+        stateCount = states.Sum(state => state.Size);
+
         // Without a step that holds for all equations, each read of the next step would be one more fault.
         if (
             (names.Step = Faults.Try(() => StepBinder.Bind(names)!)) is null
@@ -195,6 +218,30 @@ internal sealed class ModelBinder
                 .Select(piece => Faults.Try(() => BindFormula(names.Find(piece.Assignment.Name)!.Symbol!, piece)))
                 .OfType<Formula>(),
         ];
+    }
+
+    private void WarnOfStaleConstants(Formula[] equations)
+    {
+        static IEnumerable<Symbol> Read(IEnumerable<Expr> values) =>
+            Expr.NodesOf(values).Where(node => node.Op == Op.Parameter).Select(node => node.Symbol).Distinct();
+        Dictionary<Symbol, Symbol?> sources = [];
+        Symbol? SourceOf(Symbol constant) =>
+            !sources.TryAdd(constant, null)
+                ? sources[constant]
+                : sources[constant] = Read(constant.Origins.Distinct().Select(origin => origin.Value))
+                    .Select(other => names.Find(other.Name)?.Holder ?? SourceOf(other))
+                    .FirstOrDefault(source => source is not null);
+        foreach (
+            Symbol constant in Read(equations.Select(equation => equation.Value)).Where(constant => SourceOf(constant) is not null)
+        )
+            Faults.Warnings.Add(
+                constant
+                    .Origins[0]
+                    .Place.Diagnose(
+                        $"'{constant.Name}' keeps its value when an event changes '{SourceOf(constant)!.Name}'",
+                        "Declare it with 'let' to make it follow."
+                    )
+            );
     }
 
     private List<Target> LayOut(Declaration state)
@@ -239,7 +286,7 @@ internal sealed class ModelBinder
         if (names.Syntax.Doubtful.Contains(name.Text))
             throw Faults.AlreadyReported();
         throw name.Place.Error(
-            $"'{statement}' needs a state, but '{name.Text}' {(declaration is null ? "has no equation" : $"is {declaration.Described}")}",
+            $"{statement} needs a state, but '{name.Text}' {(declaration is null ? "has no equation" : $"is {declaration.Described}")}",
             Choices(name.Text, NameKind.State, "states")
         );
     }
@@ -252,7 +299,7 @@ internal sealed class ModelBinder
             formulas.AddRange(
                 Faults.Try(() =>
                 {
-                    Symbol state = StateNamed(group.First().Target.Name, statement);
+                    Symbol state = StateNamed(group.First().Target.Name, $"'{statement}'");
                     List<Target> targets =
                     [
                         .. group
@@ -296,7 +343,7 @@ internal sealed class ModelBinder
     {
         if (syntax is not NameSyntax { Arguments: null } name)
             throw syntax.Place.Error("'infected' lists states by name");
-        Symbol state = StateNamed(name.Name, "infected");
+        Symbol state = StateNamed(name.Name, "'infected'");
         Target target = names.Targets.Within(new Assignment(name, name, []), state);
         var formula = new Formula(state, target.Indices, Expr.Zero);
         var interpreter = new Interpreter();

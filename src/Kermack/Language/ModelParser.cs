@@ -118,7 +118,7 @@ internal sealed class ModelParser : ExpressionParser
             next.Is("'")
             || next.Is("=")
             || next.Is("[")
-            || (next.Is("(") && (first.Touches(next) || first.Text is not ("time" or "period")));
+            || (next.Is("(") && (first.Touches(next) || first.Text is not ("time" or "period")) && !HasColon());
         if (usedAsName || !Keywords.Contains(first.Text))
         {
             model.Equations.Add(Equation() with { Whole = first.Place.Through(LastPlace) });
@@ -170,9 +170,48 @@ internal sealed class ModelParser : ExpressionParser
                 Declare(model.Boundaries);
                 break;
             default:
-                throw first.Place.Error("events are not supported", "A rate can switch with if(...).");
+                model.Events.Add(Event(first));
+                break;
         }
         model.Statements.Add(new Statement(first.Text, first.Place.Through(LastPlace), [.. declared]));
+    }
+
+    // Tells "when (a or b): ..." from a state named 'when'.
+    private bool HasColon()
+    {
+        int at = Position;
+        for (int open = 0; Tokens[at].Kind != TokenKind.End && !Tokens[at].Is(":") && (open > 0 || !Tokens[at].EndsLine); at++)
+            open +=
+                Tokens[at].Is("(") ? 1
+                : Tokens[at].Is(")") ? -1
+                : 0;
+        return Current.Text is "at" or "every" or "when" && Tokens[at].Is(":");
+    }
+
+    private EventSyntax Event(Token keyword)
+    {
+        Syntax Part()
+        {
+            if (Current.Kind != TokenKind.Name || !Ahead(1).Is("=") || Tokens[Position - 1] == keyword)
+                return Expression();
+            Token name = Take();
+            Take();
+            return new OptionSyntax(name, Expression());
+        }
+        List<Syntax> parts = Separated(Part);
+        Place heading = keyword.Place.Through(LastPlace);
+        Expect(
+            ":",
+            Current.Is("=") && keyword.Text == "when" ? "Compare with '=='." : $"Write it like '{heading.Text}: x = x + 1'."
+        );
+        SkipLineEnds();
+        return new EventSyntax(
+            keyword.Text,
+            heading,
+            [.. parts.Where(part => part is not OptionSyntax)],
+            [.. parts.OfType<OptionSyntax>()],
+            [.. Separated(NamedValue)]
+        );
     }
 
     private RangeSyntax Ranged(List<RangeSyntax> declared)
@@ -216,7 +255,7 @@ internal sealed class ModelParser : ExpressionParser
             throw first.Place.Error(
                 $"'{first.Text}' is no statement",
                 Spelling.Suggest(first.Text, Keywords)
-                    ?? "Statements start with param, let, index, init, history, infected, disease_free, time, period, age, boundary or title."
+                    ?? "Statements start with param, let, index, init, history, infected, disease_free, time, period, age, boundary, at, every, when or title."
             );
         if (first.Text == "d" && Ahead(1).Kind == TokenKind.Name)
             Take();

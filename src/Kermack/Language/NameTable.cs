@@ -147,6 +147,7 @@ internal sealed class NameTable
     public Expr ExpandConstant(Syntax syntax, Scope scope, string subject, string? suggestion = null)
     {
         Expr value = Expand(syntax, scope, syntax.Place);
+        value = value.IsConstant ? value : HeldParameters.AtStart(_ => true).Apply(value);
         Expr? varying = value.IsConstant ? null : value.Nodes().Find(node => node.Op is Op.State or Op.Past) ?? Expr.Time;
         return varying is null
             ? value
@@ -156,14 +157,51 @@ internal sealed class NameTable
             );
     }
 
-    public double Number(Syntax syntax, string subject)
+    public double Number(Syntax syntax, string subject, Scope? scope = null)
     {
         var interpreter = new Interpreter();
-        Expr expr = ExpandConstant(syntax, Scope.Empty, subject);
+        Expr expr = ExpandConstant(syntax, scope ?? Scope.Empty, subject);
         Structural.Add((expr, syntax));
         return Undefined.Explain(expr, interpreter) is { } cause
             ? throw syntax.Place.Error($"{subject} must be a finite number, but {cause}")
             : interpreter.Evaluate(expr);
+    }
+
+    /// <summary>Gives each parameter that an event changes a state, from this position on. Those of repeated events come first.</summary>
+    public List<Symbol> HoldParameters(int offset)
+    {
+        List<Declaration> changed =
+        [
+            .. Syntax
+                .Events.OrderBy(own => own.Keyword != "every")
+                .SelectMany(own => own.Assignments)
+                .Select(assignment => Find(assignment.Name))
+                .OfType<Declaration>()
+                .Distinct()
+                .Where(declaration =>
+                    declaration.Kind == NameKind.Parameter
+                    && Resolve(declaration, declaration.Place)
+                    && declaration.Symbol!.AgeAxes.Length == 0
+                ),
+        ];
+        foreach (Declaration parameter in changed)
+            parameter.Holder = new Symbol(
+                parameter.Name,
+                parameter.Symbol!.Shape,
+                (offset += parameter.Symbol.Size) - parameter.Symbol.Size
+            )
+            {
+                Holds = parameter.Symbol,
+            };
+
+        // A 'let' that a constant has needed so far has read them as constants.
+        foreach (
+            Declaration definition in Declarations.Where(declaration =>
+                changed.Count > 0 && declaration.Kind == NameKind.Definition
+            )
+        )
+            definition.Symbol = null;
+        return changed.ConvertAll(parameter => parameter.Holder!);
     }
 
     /// <summary>Counts values toward the limit before they are stored.</summary>
@@ -325,16 +363,7 @@ internal sealed class NameTable
     }
 
     private static Expr Covers(Target target, Variable[] indices) =>
-        indices
-            .Select(
-                (index, axis) =>
-                    Expr.Binary(
-                        Op.And,
-                        Expr.Binary(Op.LessOrEqual, Expr.Number(target.Indices[axis].Range.First), Expr.Of(index)),
-                        Expr.Binary(Op.LessOrEqual, Expr.Of(index), Expr.Number(target.Indices[axis].Range.Last))
-                    )
-            )
-            .Aggregate((a, b) => Expr.Binary(Op.And, a, b));
+        indices.Select((index, axis) => index.IsWithin(target.Indices[axis].Range)).Aggregate((a, b) => Expr.Binary(Op.And, a, b));
 
     // "let b(t) = ..." is the same as "let b = ...": b and b(t - tau) both have their meaning.
     private static string[] ArgumentsOf(Assignment piece)

@@ -42,6 +42,23 @@ internal sealed record Assignment(NameSyntax Target, Syntax Value, RangeSyntax[]
     public Place Place => Target.Name.Place;
 }
 
+/// <summary>An event as written.</summary>
+/// <param name="Keyword"><c>at</c>, <c>every</c> or <c>when</c>.</param>
+/// <param name="Heading">All before the colon.</param>
+/// <param name="Triggers">The times, the interval or the condition.</param>
+/// <param name="Options">What follows those.</param>
+/// <param name="Assignments">What follows the colon.</param>
+internal sealed record EventSyntax(
+    string Keyword,
+    Place Heading,
+    Syntax[] Triggers,
+    OptionSyntax[] Options,
+    Assignment[] Assignments
+)
+{
+    public OptionSyntax? Option(string name) => Array.Find(Options, option => option.Name.Text == name);
+}
+
 /// <summary>Where a statement stands, with the names that it gives values. An equation has no keyword.</summary>
 internal sealed record Statement(string? Keyword, Place Place, Assignment[] Assignments);
 
@@ -74,6 +91,8 @@ internal sealed class ModelSyntax(SourceText source)
     public List<Assignment> Histories { get; } = [];
 
     public List<Assignment> DiseaseFree { get; } = [];
+
+    public List<EventSyntax> Events { get; } = [];
 
     public List<NameSyntax> Infected { get; } = [];
 

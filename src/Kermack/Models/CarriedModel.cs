@@ -58,6 +58,7 @@ internal sealed class CarriedModel
         {
             States = [.. given.States, .. states.Values],
             Equations = [.. equations],
+            Events = Array.ConvertAll(given.Events, own => own.Map(Carried)),
             Starts = new ElementFormulas([.. starts, .. inputs.Select(own => own.Start)], count),
             Histories = new ElementFormulas(given.Histories.All.Map(Carried), count),
             StartValues = [.. given.StartValues, .. constants],
@@ -85,7 +86,14 @@ internal sealed class CarriedModel
                 Op.If or Op.Pick => node.Args[0].Has(Traits.Input),
                 _ => false,
             };
-        IEnumerable<Formula> all = [.. model.Equations, .. columns, .. model.Starts.All, .. model.Histories.All];
+        IEnumerable<Formula> all =
+        [
+            .. model.Equations,
+            .. model.EventFormulas,
+            .. columns,
+            .. model.Starts.All,
+            .. model.Histories.All,
+        ];
         return all.Map(open.Open).NodesWith(Traits.Input).Exists(IsWorkedOut) ? null : new CarriedModel(open, columns);
     }
 

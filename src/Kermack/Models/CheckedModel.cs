@@ -19,7 +19,15 @@ internal sealed record CheckedModel
     /// <summary>Null for differential equations. In a map the equations give the states one step later.</summary>
     public required MapStep? Step { get; init; }
 
-    /// <summary>Null unless the model declares one.</summary>
+    /// <summary>In the order of the text.</summary>
+    public Event[] Events { get; init; } = [];
+
+    /// <summary>Those of the text that this model, made for the analysis, does not have.</summary>
+    public Event[] EventsLeftOut { get; init; } = [];
+
+    public IEnumerable<Formula> EventFormulas => Events.SelectMany(own => own.Formulas);
+
+    /// <summary>Null unless the model declares one, or has pulses.</summary>
     public Period? Period { get; init; }
 
     /// <summary>The runs of states that are each one function of age, on a grid. Their errors count against the function's largest value.</summary>

@@ -56,6 +56,8 @@ internal sealed class InfectionMarks
     /// <summary>Whether some element that the read can stand for is infected, or some is not.</summary>
     public bool HasElement(Expr read, bool infected)
     {
+        if (read.Symbol.Holds is not null)
+            return false;
         bool found = false;
         interpreter.ForEach(Expr.Read(Op.State, read.Symbol, read.Subscripts).Free, () =>
             found |= interpreter.ElementOf(read) is var element and >= 0 && isInfected[read.Symbol.Offset + element] == infected

@@ -15,5 +15,7 @@ internal static class Limits
     public const int NestedIntegrals = 3;
     public const long Rows = 10_000_000_000;
     public const long MapSteps = 10_000_000_000;
+    public const int Events = 10_000;
+    public const long Firings = 100_000_000;
     public const int ReportedErrors = 20;
 }

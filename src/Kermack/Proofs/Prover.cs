@@ -61,6 +61,15 @@ internal sealed class Prover
         if (model.HasAges)
             return AgeVerdicts.Of(model, analyze());
 
+        if (model.Events.Length > 0)
+            return Verdicts.Of(
+                model,
+                null,
+                null,
+                [],
+                [$"The model has events, such as '{model.Events[0].Place.Text}', and no method covers them."]
+            );
+
         // Most models have no counters, so the groundwork is begun on that guess.
         Func<Groundwork>? guessed =
             model.StateCount > Limits.AnalysedStates

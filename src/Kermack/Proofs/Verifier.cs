@@ -15,6 +15,7 @@ internal static class Verifier
         try
         {
             Refusal.Unless(!model.HasAges, () => "certificates are for models without continuous age");
+            Refusal.Unless(model.Events.Length == 0, () => "certificates are for models without events");
             Refusal.Unless(model.StateCount <= Limits.AnalysedStates, () =>
                 $"the model is past the limit of {Phrases.Grouped(Limits.AnalysedStates)} states"
             );

@@ -31,7 +31,7 @@ internal sealed class Breakpoints
         // With many delays the higher echoes are too many to visit, and each is small.
         int count = delays.Lags.Length + delays.KernelEdges.Length,
             depth = 1;
-        for (double echoes = count; depth < HighestOrder && (echoes *= (count + depth) / (depth + 1.0)) <= MostEchoes;)
+        for (double echoes = count; depth < HighestOrder && (echoes *= (count + depth) / (depth + 1.0)) <= MostEchoes; )
             depth++;
         highestOrder = Math.Min(HighestOrder, depth + 1);
 
@@ -39,7 +39,7 @@ internal sealed class Breakpoints
             enclosure = new Enclosure(new Interpreter(), Expr.Time);
         BeforeStart =
             program.PastThresholds.Length == 0 ? [] : SwitchesBeforeStart(program, Math.Min(reach, 1e6 * Math.Max(1, end - start)));
-        foreach (double time in BeforeStart)
+        foreach (double time in BeforeStart.Concat(program.Conditions is null ? [] : program.Model.SeamsOfPast))
             Record(new Breakpoint(time, 0), start);
         Record(new Breakpoint(start, program.JumpsAtStart ? 0 : 1), start);
         foreach (Threshold threshold in program.TimeThresholds)
@@ -56,6 +56,13 @@ internal sealed class Breakpoints
 
     /// <summary>The rounding error of a breakpoint. Slopes are evaluated this far to its side, so that they see one side only.</summary>
     public double Slack(double time) => 16 * Vectors.Epsilon * Math.Max(Math.Abs(time), Math.Abs(start)) + 1e-100;
+
+    /// <summary>Makes a step end at this time.</summary>
+    public void Add(double time)
+    {
+        if (time <= end + Slack(end))
+            queue.Enqueue(new Entry(Smooth, null), time);
+    }
 
     /// <summary>Passes the breakpoints that coincide with the next one, and returns the last time and the lowest order among them.</summary>
     public Breakpoint Pass()

@@ -1,5 +1,6 @@
 using Kermack.Compilation;
 using Kermack.Models;
+using Kermack.Simulation.Events;
 using Kermack.Symbolic;
 
 namespace Kermack.Simulation;
@@ -17,6 +18,7 @@ internal sealed class FlowProgram : ModelProgram
         Formula[] outputs = Simplifier.Simplify(columns ?? []),
             integrands = IntegrandsAtTheirEnds([.. rates, .. outputs]);
         Switches = new SwitchProgram(rates, integrands, model.StateCount);
+        Conditions = model.Events.Length == 0 ? null : new ConditionProgram(model);
         Rates = Kernel.Compile(Switches.LockedRates);
         Columns = columns is null ? null : Kernel.Compile(columns);
         jacobian = new(() => DeepStack.Run(() => new JacobianProgram(Switches.LockedRates, model.StateCount)));
@@ -27,13 +29,14 @@ internal sealed class FlowProgram : ModelProgram
             .. Rates.Integrals,
             .. Columns?.Integrals ?? [],
             .. Switches.Count > 0 ? Switches.Levels.Integrals : [],
+            .. Conditions?.Comparisons.Levels.Integrals ?? [],
         ];
-        Delays = new Delays([.. rates, .. outputs], integrals);
+        Delays = new Delays([.. rates, .. outputs, .. Simplifier.Simplify(model.EventFormulas)], integrals);
         Slots = new int[Delays.States.Length == 0 ? 0 : model.StateCount];
         for (int slot = 0; slot < Delays.States.Length; slot++)
             Slots[Delays.States[slot]] = slot;
 
-        TimeThresholds = Threshold.InTime([.. rates, .. integrands]);
+        TimeThresholds = Threshold.InTime([.. rates, .. integrands, .. Conditions?.Formulas ?? []]);
         PastThresholds = !Delays.ReadsPast
             ? []
             :
@@ -63,6 +66,9 @@ internal sealed class FlowProgram : ModelProgram
     public Kernel? Columns { get; }
 
     public SwitchProgram Switches { get; }
+
+    /// <summary>Null without events.</summary>
+    public ConditionProgram? Conditions { get; }
 
     public Delays Delays { get; }
 

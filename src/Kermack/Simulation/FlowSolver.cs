@@ -22,6 +22,9 @@ internal sealed class FlowSolver(FlowProgram program, Integrator integrator) : S
         return integrator.Time;
     }
 
+    /// <inheritdoc cref="Integrator.SampleWithinStep"/>
+    public void SampleWithinStep(double time, Span<double> state) => integrator.SampleWithinStep(time, state);
+
     public override void Sample(double time, Span<double> state) => integrator.Sample(time, state);
 
     public override void Columns(double time, ReadOnlySpan<double> state, Span<double> values) =>

@@ -113,6 +113,16 @@ internal sealed class History : Past
         }
     }
 
+    /// <summary>Makes these the states from the frontier on, until a step proposes its own.</summary>
+    public void Jump(double[] values)
+    {
+        ahead = newest & mask;
+        (starts[ahead], inverseLengths[ahead]) = (frontier, 0);
+        for (int slot = 0; slot < states.Length; slot++)
+            coefficients[ahead * Terms * states.Length + slot] = values[states[slot]];
+        coefficients.AsSpan((ahead * Terms + 1) * states.Length, (Terms - 1) * states.Length).Clear();
+    }
+
     /// <summary>Forgets a proposal, whose step failed.</summary>
     public void Withdraw()
     {

@@ -3,8 +3,8 @@ using Kermack.Text;
 
 namespace Kermack.Simulation;
 
-/// <summary>Solves a model one accepted step at a time, stopping at breakpoints and switches. A step allocates nothing.</summary>
-internal sealed class Integrator
+/// <summary>Solves a model one accepted step at a time, stopping at breakpoints, switches and events. A step allocates nothing.</summary>
+internal sealed partial class Integrator
 {
     private const double MostStepsLeft = 2e9;
     private const int MostAims = 8;
@@ -50,6 +50,7 @@ internal sealed class Integrator
         moving = program.Delays.MovingTimes is { } kernel
             ? new MovingDelays(kernel, Flow.History!, breakpoints.Passed, size)
             : null;
+        events = program.Conditions is null ? null : new(program, Flow, step, end, warn);
         reviewInterval = (long)Math.Clamp(1e9 / (6 * program.Rates.Work + 30.0 * size + 1), 5000, 1e6);
     }
 
@@ -71,9 +72,10 @@ internal sealed class Integrator
     /// <summary>Gives the states at a time no earlier than the last one asked for.</summary>
     public void Sample(double time, Span<double> state)
     {
+        FireAtStart();
         while (step.Time < time && step.Time < end)
             Advance(time);
-        if (time >= step.Time)
+        if (time >= step.Time || IsAtJump(time))
         {
             step.Start.AsSpan(0, state.Length).CopyTo(state);
             return;
@@ -87,6 +89,7 @@ internal sealed class Integrator
         Cancellation.ThrowIfCancellationRequested();
         if (!started)
             Start();
+        FireJustAfter();
         (double error, double stop, bool wasFree) = TakeStep();
         double time = step.Time + step.Length,
             factor = stepper.Factor(error);
@@ -97,10 +100,12 @@ internal sealed class Integrator
             step,
             end - time,
             wasFree,
-            willBeRead: nextRead < time || Flow.History is not null || Flow.Switches is not null
+            willBeRead: nextRead < time || Flow.History is not null || Flow.Switches is not null || events is not null
         );
 
         (double Before, double After)? change = Flow.Switches?.Locate(step, Flow);
+        if (events is not null && CutAtCrossing(change?.After) is { } kept)
+            (time, change) = (step.Time + kept * step.Length, null);
         if (change is { } bracket)
             time = CutAtSwitch(bracket.Before, bracket.After);
         bool arrived = time >= stop - breakpoints.Slack(stop);
@@ -112,6 +117,8 @@ internal sealed class Integrator
             PassSwitch();
         if (arrived && time < end)
             PassBreakpoint();
+        if (events is not null && (arrived || followsCrossing || change is not null))
+            PassEvents(atBreakpoint: arrived);
         if (++Steps % 16 == 0)
             Review();
     }
@@ -119,6 +126,7 @@ internal sealed class Integrator
     private void Start()
     {
         started = true;
+        FireAtStart();
         Flow.Earliest = program.TimeThresholds.Length > 0 ? step.Time + breakpoints.Slack(step.Time) : step.Time;
         length = (end - step.Time) / 100;
         Restart(resetModes: true);

@@ -32,9 +32,29 @@ internal abstract class ModelProgram(CheckedModel model)
     /// <exception cref="ModelException">A run to this time is past a limit, or past the end of a series.</exception>
     public virtual void RequireSpan(double end)
     {
+        foreach (
+            Event own in Model.Events.Where(own =>
+                (Math.Min(end, own.Until) - Math.Max(Model.StartTime, own.Time)) / own.Interval > Limits.Firings
+            )
+        )
+            throw own.Place.Error(
+                $"this event would happen more often than the limit of {Text.Phrases.Grouped(Limits.Firings)} times",
+                "Shorten the span, or lengthen the interval."
+            );
+
         // A map's last step starts one step before the end.
         if (end > Model.StartTime)
-            SeriesReads.Require(Model.Equations.Concat(Model.Boundaries), Model.StartTime, end - (Model.Step?.Length ?? 0));
+            SeriesReads.Require(
+                Model
+                    .Equations.Concat(Model.Boundaries)
+                    .Concat(
+                        Model
+                            .Events.Where(own => own.Condition is not null)
+                            .SelectMany(own => own.Formulas.Skip(own.Assignments.Length).Take(1))
+                    ),
+                Model.StartTime,
+                end - (Model.Step?.Length ?? 0)
+            );
     }
 
     public abstract Solver Start(double end, Tolerances tolerances, Action<string>? warn, CancellationToken cancellation);

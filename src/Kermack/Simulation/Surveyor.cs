@@ -81,9 +81,12 @@ internal sealed class Surveyor
     private double EvenTime(int node) =>
         node == PanelsWithAges * Degree ? survey.End : start + (survey.End - start) * node / (PanelsWithAges * Degree);
 
-    private double[] At(double time)
+    private double[] At(double time, bool isWithinStep = false)
     {
-        solver.Sample(time, state);
+        if (isWithinStep)
+            ((FlowSolver)solver).SampleWithinStep(time, state);
+        else
+            solver.Sample(time, state);
         solver.Columns(time, state, outputs);
         return Array.ConvertAll(survey.Columns, column => Vectors.Sum(outputs.AsSpan(column.Target.Offset, column.Target.Size)));
     }
@@ -108,7 +111,7 @@ internal sealed class Surveyor
 
     private void OverFlow(FlowSolver flow)
     {
-        for (double time = start; time < survey.End;)
+        for (double time = start; time < survey.End; )
             Panel(time, time = flow.Step(), 0);
         Visit(survey.End, 0);
     }
@@ -128,9 +131,9 @@ internal sealed class Surveyor
     {
         double[][] rows =
         [
-            .. Enumerable.Range(0, Degree + 1).Select(node => At(node == Degree ? to : from + (to - from) * node / Degree)),
+            .. Enumerable.Range(0, Degree + 1).Select(node => At(node == Degree ? to : from + (to - from) * node / Degree, true)),
         ];
-        double[] probe = At(from + OffTheNodes * (to - from));
+        double[] probe = At(from + OffTheNodes * (to - from), true);
         bool Misses(int column) =>
             Fit(rows, column, probe).Error > survey.Tolerances.Relative * tallies[column].Size
             && survey.Columns[column].Value.Op != Op.State

@@ -45,6 +45,12 @@ internal sealed class SwitchProgram
 
     public bool IsAtWholeNumbers(int site) => atWholeNumbers[site];
 
+    public double SideOf(int site, double level) =>
+        IsAtWholeNumbers(site) ? Math.Floor(level)
+        : level > 0 ? 1
+        : level < 0 ? -1
+        : level;
+
     public string Describe(int site) => levels.FindLast(level => level.Target.Offset <= site)!.Value.ToString();
 
     private static Expr? ChangeAlongSolution(Expr node)

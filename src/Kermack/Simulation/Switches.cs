@@ -59,7 +59,7 @@ internal sealed class Switches
         Array.Clear(bias);
         levelFrame.Run(time, y, [], levels);
         for (int site = 0; site < levels.Length; site++)
-            Modes[site] = SideOf(site, levels[site]);
+            Modes[site] = program.SideOf(site, levels[site]);
     }
 
     public void Evaluate(double time, double[] y, double[] result)
@@ -74,7 +74,7 @@ internal sealed class Switches
         Modes.CopyTo(saved);
         levelFrame.Run(time, y, [], levels);
         for (int site = 0; site < levels.Length; site++)
-            Modes[site] = SideOf(site, levels[site]);
+            Modes[site] = program.SideOf(site, levels[site]);
         rates.Run(time, y, inputs, result);
         saved.CopyTo(Modes);
     }
@@ -130,7 +130,7 @@ internal sealed class Switches
         {
             if (!Leaves(site, now[site]))
                 continue;
-            (Modes[site], bias[site], Latest) = (SideOf(site, now[site]), 0, site);
+            (Modes[site], bias[site], Latest) = (program.SideOf(site, now[site]), 0, site);
             if (!double.IsNaN(old[site]))
                 Cross(time, y, site, Math.Sign(Modes[site] - old[site]), now);
         }
@@ -148,16 +148,10 @@ internal sealed class Switches
         }
     }
 
-    private double SideOf(int site, double level) =>
-        program.IsAtWholeNumbers(site) ? Math.Floor(level)
-        : level > 0 ? 1
-        : level < 0 ? -1
-        : level;
-
     // A level that rests exactly on its switch keeps the side from which it came.
     private bool Leaves(int site, double level)
     {
-        double side = SideOf(site, level - bias[site]);
+        double side = program.SideOf(site, level - bias[site]);
         if (
             double.IsNaN(side)
             || side == Modes[site]
@@ -201,7 +195,7 @@ internal sealed class Switches
             boundary = !program.IsAtWholeNumbers(site) ? 0
             : level < mode ? mode
             : mode + 1 - 1e-12 * (1 + Math.Abs(mode));
-        bias[site] = SideOf(site, level) == mode ? 0 : level - boundary;
+        bias[site] = program.SideOf(site, level) == mode ? 0 : level - boundary;
     }
 
     // Goes on if the new side leads away, slides if both sides lead back, and otherwise returns to the old side.

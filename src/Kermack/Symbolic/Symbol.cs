@@ -52,6 +52,9 @@ internal sealed class Symbol(string name, IndexRange[] shape, int offset = 0)
     /// <summary>The ages of a state that is a density, or of a name with one age.</summary>
     public AgeRange? Ages { get; init; }
 
+    /// <summary>For a state that only events change, the parameter that it stands for.</summary>
+    public Symbol? Holds { get; init; }
+
     /// <summary>Names the elements, where their subscripts would mean nothing to the user.</summary>
     public Func<int, string>? Naming { get; init; }
 
@@ -111,6 +114,13 @@ internal sealed class Variable(string name, IndexRange? range = null)
     /// <summary>An age of the same name. It is the same one for as long as the span is.</summary>
     public Variable AsAge(AgeRange ages) =>
         asAge is { } known && known.Ages == ages ? known : asAge = new Variable(Name) { Ages = ages };
+
+    public Expr IsWithin(IndexRange range) =>
+        Expr.Binary(
+            Op.And,
+            Expr.Binary(Op.LessOrEqual, Expr.Number(range.First), Expr.Of(this)),
+            Expr.Binary(Op.LessOrEqual, Expr.Of(this), Expr.Number(range.Last))
+        );
 
     public static IndexRange[] ShapeOf(Variable[] indices) => Array.ConvertAll(indices, index => index.Range);
 

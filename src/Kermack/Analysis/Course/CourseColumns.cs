@@ -31,6 +31,8 @@ internal sealed class CourseColumns
             columns[k] = Placeholders.All.Contains(columns[k].Value) ? columns[k] with { Value = Expr.Zero } : columns[k];
         return effective.Length + cohort.Length == 0 ? null
             : model.HasAges ? throw new ModelException("r_effective and r_cohort are for models without continuous age")
+            : model.Events.Length > 0 && cohort.Length > 0
+                ? throw new ModelException("r_cohort is for models without events", "r_effective takes them into account.")
             : new CourseColumns(model, effective, cohort);
     }
 

@@ -185,6 +185,17 @@ internal sealed class OrbitSearch(
     private CheckedModel Blend(double strength) =>
         map.Model with
         {
+            Events = Array.ConvertAll(map.Model.Events, pulse =>
+                pulse with
+                {
+                    Assignments = Array.ConvertAll(pulse.Assignments, own =>
+                        own with
+                        {
+                            Value = Expr.Number(strength) * own.Value + Expr.Number(1 - strength) * own.Read(Op.State),
+                        }
+                    ),
+                }
+            ),
             Equations =
             [
                 .. map.Model.Equations.Select(

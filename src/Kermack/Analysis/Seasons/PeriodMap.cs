@@ -24,8 +24,14 @@ internal sealed class PeriodMap
     /// <param name="cancellation">Stops the work.</param>
     public PeriodMap(CheckedModel model, int[] counters, CancellationToken cancellation)
     {
+        model = model with { Events = Pulses.InPhase(model) };
         (Model, Counters, this.cancellation, Season) = (model, counters, cancellation, new Season(model));
-        if (model.Equations.NodesWith(Traits.Past).Exists(node => node.Op == Op.Past && node.Lag().Has(Traits.Solution)))
+        if (
+            model
+                .Equations.Concat(model.EventFormulas)
+                .NodesWith(Traits.Past)
+                .Exists(node => node.Op == Op.Past && node.Lag().Has(Traits.Solution))
+        )
             throw new ComputationException("a delay depends on the states");
         Tolerance = model.Densities.Length > 0 || model.Equations.Have(Traits.Integral) ? 1e-9 : 1e-11;
         program = ModelProgram.For(
@@ -106,6 +112,22 @@ internal sealed class PeriodMap
             Restartable(Model, 2 * size + 1) with
             {
                 States = [.. Model.States, .. Model.States.Select(Copy), factor.Target],
+                Events = Array.ConvertAll(Model.Events, pulse =>
+                    pulse with
+                    {
+                        Assignments =
+                        [
+                            .. pulse.Assignments,
+                            .. pulse.Assignments.Select(own =>
+                                own with
+                                {
+                                    Target = Copy(own.Target),
+                                    Value = tangent.Apply(own.Value),
+                                }
+                            ),
+                        ],
+                    }
+                ),
                 Densities =
                 [
                     .. Model.Densities,

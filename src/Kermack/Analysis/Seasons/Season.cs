@@ -21,6 +21,16 @@ internal sealed class Season
         Switches = model.Step is null
             ? Threshold.Crossings(Threshold.InTime(Simplifier.Simplify(model.Equations)), Start, Start + Length, MostSwitches)
             : [];
+
+        // A pulse is sampled on both sides.
+        if (model.Step is null && model.Events.Length > 0)
+            Switches =
+            [
+                .. Switches
+                    .Concat(Pulses.Times(model).SelectMany(pulse => new[] { pulse - Nudge, Math.Min(pulse, Start + Length) }))
+                    .Distinct()
+                    .Order(),
+            ];
         List<(double Time, double Weight)> rule = model.Step is null
             ? [.. GaussPoints()]
             : [.. Times(0).SkipLast(1).Select(step => (step, model.Step.Length / Length))];
@@ -33,6 +43,9 @@ internal sealed class Season
     public double Start => model.StartTime;
 
     public double Length { get; }
+
+    /// <summary>Takes a time clear of a pulse.</summary>
+    public double Nudge => 1e-11 * (Length + Math.Abs(Start));
 
     public List<double> Switches { get; }
 
@@ -57,7 +70,13 @@ internal sealed class Season
         [.. times.Select((_, k) => (times[Math.Min(k + 1, times.Length - 1)] - times[Math.Max(k - 1, 0)]) / (2 * Length))];
 
     /// <summary>The model with each rate replaced by its mean. Its new infections must be marked.</summary>
-    public CheckedModel Averaged() => model with { Equations = model.Equations.Map(new Rewriter(Mean).Apply), Period = null };
+    public CheckedModel Averaged() =>
+        model with
+        {
+            Equations = Pulses.Spread(model, model.Equations.Map(new Rewriter(Mean).Apply)),
+            Period = null,
+            Events = [],
+        };
 
     private static bool Changes(Expr node) =>
         node.Has(Traits.Time)

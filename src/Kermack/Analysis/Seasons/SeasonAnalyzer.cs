@@ -103,6 +103,10 @@ internal sealed class SeasonAnalyzer
         // What the averaged analysis has to say about R0, totals and counters holds here too.
         foreach (string note in averaged.Notes.Where(note => averaged.NotesOnStructure.Contains(note)))
             (averaged.Requests.Contains(note) ? findings.Request : (Action<string>)findings.Note)(note);
+        if (model.Events.Length > 0)
+            findings.Note(
+                "The pulses are taken into account, as if they had always been there. A period starts just after any pulse at that time."
+            );
         if (model.Step is not null)
             MapReview.Run(model, [], findings, cancellation);
         ReproductionNumber? r0 = averaged.R0 is null ? null : Reproduction(averaged.R0);
@@ -239,7 +243,7 @@ internal sealed class SeasonAnalyzer
         {
             Value = found?.Value ?? 0,
             Error = error,
-            Averaged = mean.Value,
+            Averaged = model.Events.Length == 0 ? mean.Value : null,
             NewInfections = taken,
             Infected = mean.Infected,
             Shares = new OrderedDictionary<string, double>(

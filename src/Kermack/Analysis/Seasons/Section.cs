@@ -5,7 +5,7 @@ namespace Kermack.Analysis.Seasons;
 
 /// <summary>
 /// What a solution is at the start of a period, as one vector: the states, and then the delayed ones at a set of lags. In a flow
-/// these are Chebyshev points on panels, which end where a switch leaves a corner in the past.
+/// these are Chebyshev points on panels, which end where a switch leaves a corner in the past. With pulses the panels share no points.
 /// </summary>
 internal sealed class Section
 {
@@ -16,6 +16,7 @@ internal sealed class Section
         slots;
     private readonly double[] edges = [0];
     private readonly double? step;
+    private readonly bool hasJumps;
 
     /// <param name="model">The equations.</param>
     /// <param name="program">Tells what they read of the past.</param>
@@ -61,16 +62,14 @@ internal sealed class Section
         )
             all.AddRange(lag - all[^1] > 1e-7 * memory ? [lag] : []);
         edges = [.. all];
+        hasJumps = model.Events.Length > 0;
+        double inset = hasJumps ? season.Nudge : 0;
         Lags =
         [
             0,
-            .. edges
-                .Zip(edges.Skip(1))
-                .SelectMany(panel =>
-                    Enumerable
-                        .Range(1, Degree)
-                        .Select(k => panel.First + (panel.Second - panel.First) * (1 - Math.Cos(Math.PI * k / Degree)) / 2)
-                ),
+            .. from panel in edges.Zip(edges.Skip(1))
+            from k in Enumerable.Range(0, Degree + 1).Skip(hasJumps ? 0 : 1)
+            select panel.First + inset + (panel.Second - panel.First - 2 * inset) * (1 - Math.Cos(Math.PI * k / Degree)) / 2,
         ];
     }
 
@@ -109,7 +108,8 @@ internal sealed class Section
             return At(Math.Clamp((int)Math.Round(lag / (step ?? 1)), 0, Lags.Length - 1));
         lag = Math.Clamp(lag, 0, edges[^1]);
         int found = Array.BinarySearch(edges, lag),
-            first = Degree * Math.Clamp(found < 0 ? ~found - 1 : found, 0, edges.Length - 2);
+            panel = Math.Clamp(found < 0 ? ~found - 1 : found, 0, edges.Length - 2),
+            first = hasJumps ? 1 + (Degree + 1) * panel : Degree * panel;
         double above = 0,
             below = 0;
         for (int k = 0; k <= Degree; k++)

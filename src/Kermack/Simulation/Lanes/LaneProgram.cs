@@ -20,6 +20,8 @@ internal abstract class LaneProgram
     {
         Code = new LaneCompiler(width);
         Inputs = Code.NewRows(open.InputCount, Pace.EachRun);
+        if (open.Model.Events.Length > 0)
+            throw new NoLanesException("the model has events");
         Translator = new LaneTranslator(open, Inputs, mayReorder);
     }
 

@@ -18,7 +18,7 @@ internal sealed class MapProgram : ModelProgram
     {
         Formula[] written = Complement.Sharpen(Simplifier.Simplify(model.Equations)),
             outputs = Complement.Sharpen(Simplifier.Simplify(columns ?? []));
-        Tape = new Tape(model, [.. written, .. outputs]);
+        Tape = new Tape(model, [.. written, .. outputs, .. Simplifier.Simplify(model.EventFormulas)]);
         (Formula[] step, outputs) = (Tape.Lower(written), Tape.Lower(outputs));
 
         IsImplicit = step.NodesWith(Traits.State).Exists(Tape.IsNew);

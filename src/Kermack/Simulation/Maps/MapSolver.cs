@@ -1,6 +1,7 @@
 using Kermack.Compilation;
 using Kermack.Models;
 using Kermack.Numerics;
+using Kermack.Simulation.Events;
 using Kermack.Text;
 
 namespace Kermack.Simulation.Maps;
@@ -9,7 +10,7 @@ namespace Kermack.Simulation.Maps;
 /// Iterates a map down a tape of fixed length, a stretch at a time. Each stretch is checked afterwards in one pass, so the steps
 /// themselves do nothing but arithmetic.
 /// </summary>
-internal sealed class MapSolver : Solver
+internal sealed class MapSolver : Solver, IEventHost
 {
     public const string TakenAsZero = "and is taken as 0 from there";
     private const int ValuesInStretch = 2048,
@@ -24,6 +25,7 @@ internal sealed class MapSolver : Solver
     private readonly Frame? direct,
         columns;
 
+    private readonly EventQueue? events;
     private Frame? unrolled;
     private ImplicitStep? newton;
 
@@ -48,6 +50,8 @@ internal sealed class MapSolver : Solver
             foreach (int state in program.Tape.Delayed)
                 Rows(head + back)[state] = past.At(state, grid[-back]);
         }
+        events = Model.Events.Length == 0 ? null : new EventQueue(Model, this, 0, warn);
+        events?.Run(grid[0]);
         isSigned = Array.Exists(tape, value => value < 0);
         Shares = isSigned || warn is null ? null : new ShareWatch(program, warn);
     }
@@ -65,6 +69,13 @@ internal sealed class MapSolver : Solver
     public bool ChecksEveryStep { get; init; }
 
     public override double Work => Steps * 1e9 / program.StepsFor(1e9, 1e9);
+
+    Span<double> IEventHost.Present => Rows(head);
+
+    private double StepsToNextEvent =>
+        events is null ? double.PositiveInfinity
+        : events.HasConditions ? 1
+        : Math.Max(1, Math.Floor((events.Next - grid[Steps]) / grid.Length));
 
     private CheckedModel Model => program.Model;
 
@@ -95,12 +106,26 @@ internal sealed class MapSolver : Solver
             bool checks = ChecksEveryStep || Steps == 0;
             int count = direct is null ? 0
                 : checks ? 1
-                : (int)Math.Min(step - Steps, head - 1),
+                : (int)Math.Min(Math.Min(step - Steps, head - 1), StepsToNextEvent),
                 sound = count == 0 ? 0 : RunStretch(count);
             sound = checks ? 0 : sound;
             (head, Steps) = (head - sound, Steps + sound);
             if (sound < count || count == 0)
                 StepWithCare(checks);
+            if (events?.Run(grid[Steps]) == true)
+                isSigned |= events.Assigned.Exists(state => Rows(head)[state] < 0);
+        }
+    }
+
+    double IEventHost.Earlier(int state, double time, double now) => Read(state, time, now);
+
+    void IEventHost.Test(double time, Span<double> conditions)
+    {
+        int next = 0;
+        foreach (Event own in Model.Events)
+        {
+            if (own.Condition is not null)
+                conditions[next++] = events!.Evaluate(own.Condition, time);
         }
     }
 
