@@ -6,7 +6,7 @@ namespace Kermack.Cli;
 /// <summary>A command that works on a model file, or on several.</summary>
 internal abstract class ModelCommand : ToolCommand
 {
-    private readonly Argument<string> path = new("MODEL") { Description = "The model file." };
+    private readonly Argument<string> path = new("MODEL") { Description = "The model file; or SBML, or an XPPAUT .ode file." };
     private readonly Option<string[]> settings = new("--set")
     {
         HelpName = "name=value",

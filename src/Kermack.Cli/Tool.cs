@@ -69,6 +69,7 @@ internal static class Tool
             new BifurcateCommand(),
             new TableCommand(),
             new FitCommand(),
+            new ImportCommand(),
         ];
         var root = new RootCommand(
             "Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model"

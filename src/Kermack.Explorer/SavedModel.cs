@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Kermack.Discretization;
+using Kermack.Exchange;
 using Kermack.Language;
 using Kermack.Models;
 using Kermack.Tables;
@@ -36,9 +37,9 @@ internal sealed class SavedModel(string path, Func<string>? asChanged = null)
         {
             try
             {
-                string text = TextFile.Read(path, Limits.ModelMegabytes).Text;
-                if (text != onDisk)
-                    Take(text);
+                SourceText saved = TextFile.Read(path, Limits.ModelMegabytes);
+                if (saved.Text != onDisk)
+                    Take(saved.Text, ModelFile.Translated(saved).Text);
                 foreach ((string file, _) in tables.Where(table => table.Value.Stamp != StampOf(table.Key)))
                     Forget(file);
                 return new SavedText(Name, shown, null, $"{version}");
@@ -80,9 +81,9 @@ internal sealed class SavedModel(string path, Func<string>? asChanged = null)
         file[Path.GetPathRoot(file)!.Length..].Split([Path.DirectorySeparatorChar, '/'], StringSplitOptions.RemoveEmptyEntries);
 
     // What an earlier save named stays allowed, for a page that keeps its edits.
-    private void Take(string text)
+    private void Take(string saved, string text)
     {
-        (onDisk, shown, version) = (text, text, Guid.NewGuid());
+        (onDisk, shown, version) = (saved, text, Guid.NewGuid());
         try
         {
             shown = asChanged?.Invoke() ?? text;

@@ -3,6 +3,7 @@ using Kermack.Analysis;
 using Kermack.Analysis.Course;
 using Kermack.Comparing;
 using Kermack.Discretization;
+using Kermack.Exchange;
 using Kermack.Language;
 using Kermack.Models;
 using Kermack.Models.Ages;
@@ -69,7 +70,7 @@ public sealed class Model
     /// <summary>The full paths of the tables that were read.</summary>
     internal IEnumerable<string> TablePaths => source.Tables.Keys.Select(Path.GetFullPath);
 
-    /// <summary>Reads a model file. Its tables are found relative to it.</summary>
+    /// <summary>Reads a model file, an SBML file, or an XPPAUT file that ends in .ode. Its tables are found relative to it.</summary>
     /// <exception cref="ModelException">The file cannot be read, or the model has faults.</exception>
     public static Model Load(string path) => Load([path], [], null)[0];
 
@@ -196,7 +197,7 @@ public sealed class Model
         DeepStack.Run(() =>
         {
             Source[] sources = Array.ConvertAll(paths, path => new Source(
-                TextFile.Read(path, Limits.ModelMegabytes),
+                ModelFile.Read(path),
                 Path.GetDirectoryName(path) ?? ""
             ));
             Assignment[] changes =

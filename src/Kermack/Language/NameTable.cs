@@ -25,6 +25,7 @@ internal sealed class NameTable
         (inliner, checkingInliner) = (new Inliner(definitions, Pool), new Inliner(definitions, Pool, keepSubscripts: true));
         (Expressions, Targets) = (new ExpressionBinder(this), new TargetBinder(this));
         syntax.Faults.ForEach(Faults.Add);
+        Faults.Warnings.AddRange(syntax.Source.Warnings);
         List<Declaration> all =
         [
             .. syntax.Indices.Select(range => new Declaration(NameKind.Index, range.Name) { Range = range }),

@@ -8,6 +8,7 @@ internal static class Limits
     public const int AnalysedStates = 2_500;
     public const int ParameterValues = 25_000_000;
     public const int Nesting = 500;
+    public const int XmlDepth = 1_000;
     public const int ExpandedDepth = 2_500;
     public const int ExpandedNodes = 3_000_000;
     public const int ExpandedNodesPerStatement = 500_000;

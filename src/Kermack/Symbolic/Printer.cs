@@ -9,6 +9,8 @@ internal sealed class Printer(char times, Predicate<Variable>? isDeclared = null
     private const int Longest = 4000;
     private readonly StringBuilder text = new();
 
+    private bool putsSubjectFirst;
+
     private enum Level
     {
         Or,
@@ -34,6 +36,14 @@ internal sealed class Printer(char times, Predicate<Variable>? isDeclared = null
     {
         var printer = new Printer('*', isDeclared);
         printer.Write(expr, Level.Or);
+        return printer.text.ToString();
+    }
+
+    /// <summary>However long it is, and with x > 1 in place of 1 &lt; x.</summary>
+    public static string PrintForReading(Expr expr, bool asTerm)
+    {
+        var printer = new Printer('*', _ => false) { putsSubjectFirst = true };
+        printer.Write(expr, asTerm ? Level.Sum : Level.Or);
         return printer.text.ToString();
     }
 
@@ -97,6 +107,9 @@ internal sealed class Printer(char times, Predicate<Variable>? isDeclared = null
                 break;
             case Op.Power:
                 Infix(a, "^", Level.Atom, Level.Power);
+                break;
+            case Op.Less or Op.LessOrEqual when putsSubjectFirst && (a[0].IsConstant && !a[0].Has(Traits.Definition) || a[1].Op == Op.Time):
+                Infix([a[1], a[0]], expr.Op == Op.Less ? " > " : " >= ", Level.Sum, Level.Sum);
                 break;
             case Op.Less:
                 Infix(a, " < ", Level.Sum, Level.Sum);

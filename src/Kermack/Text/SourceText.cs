@@ -10,6 +10,12 @@ internal sealed class SourceText(string name, string text, string? guessedEncodi
     /// <summary>The code page that the bytes were read in, when they were not Unicode.</summary>
     public string? GuessedEncoding { get; } = guessedEncoding;
 
+    /// <summary>For text that an import wrote, where each line comes from; otherwise null.</summary>
+    public IReadOnlyList<Place?>? Origins { get; init; }
+
+    /// <summary>What that import had to say.</summary>
+    public IReadOnlyList<Diagnostic> Warnings { get; init; } = [];
+
     /// <summary>The encoding of the file that it came from.</summary>
     public string? Encoding
     {
@@ -32,6 +38,8 @@ internal sealed record Place(SourceText Source, int Start, int Length)
         string text = Source.Text;
         int lineStart = text.AsSpan(0, Start).LastIndexOf('\n') + 1;
         int lineEnd = text.IndexOf('\n', Start);
+        if (Source.Origins?.ElementAtOrDefault(Line - 1) is { } origin)
+            return origin.Diagnose(message, $"It is imported as: {text[lineStart..Math.Min(lineEnd, lineStart + 200)].Split('#')[0].Trim()}");
         return new Diagnostic(message, suggestion)
         {
             Source = Source.Name,
