@@ -18,6 +18,7 @@ internal sealed class ErrorFloors
         StepsBetweenProbes = 250;
     private readonly ErrorScale scale;
     private readonly ModelFlow flow;
+    private (double[], double[])? shaking;
     private readonly double floor,
         startSize;
     private readonly List<int> emerging = [];
@@ -80,7 +81,7 @@ internal sealed class ErrorFloors
         return leaving;
     }
 
-    public void BeforeTry(Step step, bool wasRejected)
+    public void BeforeTry(Step step, bool wasRejected, bool isStiff)
     {
         // Steps this short are closing in on a corner at which a state leaves zero.
         if (lifted != (lifted = step.Length <= 1e-11 * Math.Abs(step.Time)))
@@ -100,6 +101,8 @@ internal sealed class ErrorFloors
         if (noiseMatters || (wasRejected && ++rejections > RejectionsBeforeProbing) || sinceProbe > StepsBetweenProbes)
         {
             Probe(step);
+            if (noiseMatters && !isStiff)
+                PassNoiseOn(step);
         }
         else if (noiseIsSet)
         {
@@ -141,6 +144,29 @@ internal sealed class ErrorFloors
             scale.Floor[state] = lifted ? double.MaxValue : EmergingFloor;
     }
 
+    // A state that rounding shakes within a step shakes the slopes that read it, and so on through the stages.
+    private void PassNoiseOn(Step step)
+    {
+        (double[] shaken, double[] slope) = shaking ??= (new double[step.Padded], new double[step.Padded]);
+        double[] noise = scale.Noise;
+        for (int stage = 0, reached = 1; stage < 5 && reached > 0; stage++)
+        {
+            for (int state = 0; state < step.Size; state++)
+                shaken[state] = step.Start[state] + (Matters(state, step) ? Math.Min(step.Length * noise[state], scale.NoiseCap) : 0);
+            flow.Evaluate(step.Time, shaken, slope);
+            reached = 0;
+            for (int state = 0; state < step.Size; state++)
+            {
+                if (Matters(state, step) || !double.IsFinite(slope[state]))
+                    continue;
+                noise[state] = Math.Max(noise[state], Math.Abs(slope[state] - step.StartSlope[state]));
+                reached += Matters(state, step) ? 1 : 0;
+            }
+        }
+    }
+
+    private bool Matters(int state, Step step) => step.Length * scale.Noise[state] > 0.1 * (scale.Relative * Math.Abs(step.Start[state]) + scale.Floor[state]);
+
     private void Probe(Step step)
     {
         double[] noise = scale.Noise;
@@ -152,7 +178,7 @@ internal sealed class ErrorFloors
         for (int state = 0; state < step.Size; state++)
         {
             noise[state] = double.IsFinite(noise[state]) ? 2 * Vectors.Epsilon * noise[state] : 0;
-            noiseMatters |= step.Length * noise[state] > 0.1 * (scale.Relative * Math.Abs(step.Start[state]) + scale.Floor[state]);
+            noiseMatters |= Matters(state, step);
         }
     }
 }

@@ -156,7 +156,7 @@ internal sealed partial class Integrator
             double wanted = Math.Min(Efficient(length), aim);
             bool wasFree = wanted < room / 1.02 && wanted < aim;
             step.Length = wanted < room / 1.02 || (wanted < room && wanted == aim) ? step.Time + wanted - step.Time : room;
-            floors.BeforeTry(step, rejected);
+            floors.BeforeTry(step, rejected, stepper.IsStiff);
             double error = stepper.Try(step);
             if (double.IsFinite(error))
                 Flow.Propose(step);

@@ -12,7 +12,8 @@ internal sealed class SwitchProgram
 {
     private readonly List<Formula> levels = [];
     private readonly Dictionary<Threshold, Formula> sites = [];
-    private readonly List<bool> atWholeNumbers = [];
+    private readonly List<bool> atWholeNumbers = [],
+        holdsSwitches = [];
     private readonly Lazy<Kernel> levelKernel,
         rateKernel;
 
@@ -44,6 +45,9 @@ internal sealed class SwitchProgram
     public Kernel LevelRates => rateKernel.Value;
 
     public bool IsAtWholeNumbers(int site) => atWholeNumbers[site];
+
+    /// <summary>Whether another switch can take the level to exactly 0, as in max(x, 0) > 0.</summary>
+    public bool HoldsSwitches(int site) => holdsSwitches[site];
 
     public double SideOf(int site, double level) =>
         IsAtWholeNumbers(site) ? Math.Floor(level)
@@ -98,6 +102,7 @@ internal sealed class SwitchProgram
         {
             levels.Add(Formula.Tabulate("level", threshold.Level, Count));
             sites[threshold] = modes = Formula.Tabulate("mode", threshold.Level, FirstMode + Count);
+            holdsSwitches.AddRange(Enumerable.Repeat(threshold.Level.Nodes().Exists(part => IsLocatable(Threshold.Of(part))), modes.Target.Size));
             atWholeNumbers.AddRange(Enumerable.Repeat(threshold.AtWholeNumbers, modes.Target.Size));
         }
         return modes.Read(Op.Input);

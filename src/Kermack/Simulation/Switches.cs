@@ -155,7 +155,7 @@ internal sealed class Switches
         if (
             double.IsNaN(side)
             || side == Modes[site]
-            || (side == 0 && !program.IsAtWholeNumbers(site) && !double.IsNaN(Modes[site]))
+            || (side == 0 && !program.IsAtWholeNumbers(site) && !program.HoldsSwitches(site) && !double.IsNaN(Modes[site]))
         )
             return false;
         return !slides.Includes(site);

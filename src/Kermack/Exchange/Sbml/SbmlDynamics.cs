@@ -97,13 +97,14 @@ internal sealed class SbmlDynamics
         return Expr.At(delayed.Read, rewriter.Apply(node.Args[1]), null);
     }
 
+    // Before the start nothing changes.
     private Expr RateOf(Quantity own, Expr use)
     {
         if (rates.TryAdd(own, null))
         {
             rates[own] = own.Amount is { } amount ? (RateOf(amount, use) - own.Read * RateOf(own.Home!, use)) / own.Home!.Read
                 : own.Rule is not null && Varies(own) ? throw use.Place!.Error($"rateOf is not supported for '{own.Name}', which a rule determines")
-                : Lowered(own.Rate ?? Expr.Zero);
+                : Expr.If(HasDelays ? Expr.Binary(Op.Less, Expr.Time, Expr.Zero) : Expr.Zero, Expr.Zero, Lowered(own.Rate ?? Expr.Zero));
         }
         return rates[own] ?? throw use.Place!.Error($"the rate of '{own.Name}' is defined through itself");
     }
