@@ -70,6 +70,7 @@ internal static class Tool
             new TableCommand(),
             new FitCommand(),
             new ImportCommand(),
+            new ExportCommand(),
         ];
         var root = new RootCommand(
             "Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model"

@@ -19,6 +19,11 @@ internal sealed record MathName(string Stem, string[] Subscripts, string Mark)
         string[] parts = name.TrimEnd('*', '\'').Split(['_', '[', ']', ','], StringSplitOptions.RemoveEmptyEntries);
         if (parts.Length == 0)
             return new MathName("", [], "");
+
+        // Infected_to_Healed is a phrase, not a word with subscripts.
+        string[] words = name.TrimEnd('*', '\'').Split('[')[0].Split('_', StringSplitOptions.RemoveEmptyEntries);
+        if (words is [{ Length: > 3 } first, _, ..] && Letter(first) == first && words.Skip(1).Any(word => word.Length > 3))
+            return new MathName(string.Join('_', words), parts[words.Length..], mark);
         string stem = parts[0].TrimEnd("0123456789".ToCharArray()) is { Length: > 0 } letters ? letters : parts[0];
         return new MathName(stem, stem == parts[0] ? parts[1..] : [parts[0][stem.Length..], .. parts[1..]], mark);
     }

@@ -4,6 +4,7 @@ using Kermack.Analysis.Course;
 using Kermack.Comparing;
 using Kermack.Discretization;
 using Kermack.Exchange;
+using Kermack.Exchange.Sbml;
 using Kermack.Language;
 using Kermack.Models;
 using Kermack.Models.Ages;
@@ -196,10 +197,7 @@ public sealed class Model
     internal static Model[] Load(string[] paths, IEnumerable<string> settings, string? infected) =>
         DeepStack.Run(() =>
         {
-            Source[] sources = Array.ConvertAll(paths, path => new Source(
-                ModelFile.Read(path),
-                Path.GetDirectoryName(path) ?? ""
-            ));
+            Source[] sources = Array.ConvertAll(paths, path => new Source(ModelFile.Read(path), Path.GetDirectoryName(path) ?? ""));
             Assignment[] changes =
             [
                 .. settings.SelectMany(setting => ModelParser.ParseAssignments(new SourceText("--set", setting))),
@@ -314,6 +312,8 @@ public sealed class Model
     /// <summary>An expression in the model's names, with its <c>let</c> names in place.</summary>
     internal Expr AsWritten(string text) =>
         WithNames(names => names.Expressions.Bind(ExpressionParser.ParseList(new SourceText("formula", text))[0], Scope.Empty));
+
+    internal SbmlExport Export() => WithNames(names => new SbmlExport(Checked, names));
 
     internal Expr Inline(Expr written) => WithNames(names => names.Inline(written));
 

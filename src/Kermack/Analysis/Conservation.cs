@@ -32,6 +32,8 @@ internal sealed class Conservation
         Active = Array.FindAll(all, state => Array.BinarySearch(Counters, state) < 0);
         Laws = laws.Exists(law => Array.Exists(Counters, counter => law[counter] != 0)) ? LawsAmong(Active) : laws;
 
+        PreferThePlainTotal();
+
         double[] inTransit = Laws.Count == 0 ? [] : InTransitAtStart();
         Totals = Laws.ConvertAll(law => TotalOf(law, inTransit));
     }
@@ -103,6 +105,26 @@ internal sealed class Conservation
             }
         }
         return Expr.Add(terms) + (HasTransit(law) ? HeldByDelays : "");
+    }
+
+    // With several ways out of the infection, each gives a sum with odd weights, and the whole population is only their mixture.
+    private void PreferThePlainTotal()
+    {
+        List<double[]> odd = Laws.FindAll(law => !Array.TrueForAll(law, double.IsInteger));
+        if (odd.Count is < 2 or > 8)
+            return;
+        foreach (double[]? apart in odd.Prepend(null))
+        {
+            List<double[]> mixed = odd.FindAll(law => law != apart);
+            double[] plain = [.. Enumerable.Range(0, steady.Size).Select(state => mixed.Exists(law => law[state] != 0) ? 1.0 : 0)];
+            var span = new Echelon();
+            if (mixed.TrueForAll(law => span.TryAdd(law, Active)) && !span.TryAdd(plain, Active))
+            {
+                Laws.Remove(mixed[^1]);
+                Laws.Insert(0, plain);
+                return;
+            }
+        }
     }
 
     // Leaves of the basis the combinations in which this monomial cancels.

@@ -21,7 +21,7 @@ internal sealed class InfectionTerms
         {
             Expr marked = marks.Apply(equation, term =>
             {
-                Taken.Add($"{Left(equation, steady.Model.Step)}: {term}");
+                Taken.Add(Describe(equation, steady.Model.Step, term));
                 MayHoldSurvivors |= steady.Model.Step is not null && !AreMarked && marks.HoldsOthers(term);
             });
             Formula rest = equation with { Value = InfectionMarks.Others(marked) };
@@ -59,6 +59,10 @@ internal sealed class InfectionTerms
             v.Values[k] = 0 - v.Values[k];
         return (slopes.Part(all, infected).Transposed(), v);
     }
+
+    /// <summary>A reaction's rate often has its compartment as a factor, which its equation divides by again.</summary>
+    public static string Describe(Formula equation, MapStep? step, Expr term) =>
+        $"{Left(equation, step)}: {(term is { Op: Op.Divide, Args: [{ Op: Op.Multiply, Args: [var size, .. var rest] }, var by] } && size.Equals(by) ? Expr.Multiply(rest) : term)}";
 
     public static string Left(Formula equation, MapStep? step) =>
         equation.Read(Op.State) + (step is null ? "'" : $"({Expr.Time + step.Written})");

@@ -187,11 +187,22 @@ internal sealed class Invariants
             throw new AlgebraTooHardException();
         return Expr.Add(
             terms.Select(term =>
-                form.ToExpr(term.Weight / terms[0].Weight, atStart.Evaluate) is var weight && InfectionMarks.HasMinusSign(weight)
+                Shortened(form.ToExpr(term.Weight / terms[0].Weight, atStart.Evaluate)) is var weight
+                && InfectionMarks.HasMinusSign(weight)
                     ? -(-weight * quantities[term.Column])
                     : weight * quantities[term.Column]
             )
         );
+    }
+
+    // An exact fraction of many digits says less than its decimal.
+    private Expr Shortened(Expr weight)
+    {
+        if (weight.ToString().Length < 10 || weight.Nodes().Exists(node => node.IsRead))
+            return weight;
+        double value = atStart.Evaluate(weight);
+        Expr size = Expr.Literal(Math.Abs(value), Text.Phrases.Number(Math.Abs(value), 10));
+        return value < 0 ? -size : size;
     }
 
     // A row for each monomial in what varies, over the common denominator.

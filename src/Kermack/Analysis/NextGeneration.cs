@@ -1,6 +1,7 @@
 using Kermack.Models;
 using Kermack.Numerics;
 using Kermack.Symbolic;
+using Kermack.Text;
 
 namespace Kermack.Analysis;
 
@@ -53,6 +54,10 @@ internal static class NextGeneration
                 );
         }
 
+        if (diseaseFree.IsEquilibrium && Unnamed(terms, diseaseFree.State!, active, steady) is [_, ..] unnamed)
+            findings.Request(
+                $"R0 leaves out all infection that passes through {Phrases.List(unnamed)}. The infected classes gain from {(unnamed.Count == 1 ? "it" : "them")}, so name {(unnamed.Count == 1 ? "it" : "them")} as infected too."
+            );
         if (terms.MayHoldSurvivors)
             findings.Request(
                 "A term taken as new infections also holds those who stay infected, so this R0 tells only whether the disease invades, and is no number of cases. Mark the new infections with new(...)."
@@ -93,6 +98,21 @@ internal static class NextGeneration
                 is { } generations
             ? Eigenvalues.Of(generations, cancellation).Select(root => root.Magnitude).DefaultIfEmpty().Max()
             : double.NaN;
+    }
+
+    // The empty classes that feed the infected ones even where those are empty too.
+    private static List<string> Unnamed(InfectionTerms terms, double[] diseaseFree, int[] active, SteadyModel steady)
+    {
+        int[] empty = Array.FindAll(active, state => diseaseFree[state] == 0 && !steady.IsInfected[state]);
+        if (empty.Length == 0)
+            return [];
+        (Matrix f, Matrix v) = terms.Linearise(diseaseFree, empty);
+        return
+        [
+            .. empty
+                .Where((_, column) => Enumerable.Range(0, f.Rows).Any(row => f[row, column] - v[row, column] > 0))
+                .Select(steady.Model.NameOf),
+        ];
     }
 
     private static ReproductionNumber? Refuse(string reason, Findings findings)

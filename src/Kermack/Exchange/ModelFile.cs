@@ -15,7 +15,8 @@ internal static class ModelFile
     public static SourceText Translated(SourceText source)
     {
         string extension = Path.GetExtension(source.Name).ToUpperInvariant();
-        return source.Text.AsSpan().TrimStart() is ['<', ..] || extension is ".XML" or ".SBML" ? DeepStack.Run(() => SbmlImport.Of(source))
+        return source.Text.AsSpan().TrimStart() is ['<', ..] || extension is ".XML" or ".SBML"
+                ? DeepStack.Run(() => SbmlImport.Of(source))
             : extension == ".ODE" ? DeepStack.Run(() => XppImport.Of(source))
             : source;
     }

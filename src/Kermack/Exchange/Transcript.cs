@@ -13,7 +13,9 @@ internal sealed class Transcript
     private readonly StringBuilder text = new();
     private readonly List<Place?> origins = [];
     private readonly List<Diagnostic> warnings = [];
-    private readonly HashSet<string> reserved, taken = [], called = [];
+    private readonly HashSet<string> reserved,
+        taken = [],
+        called = [];
     private readonly Dictionary<string, Symbol> builtIns = [];
     private readonly Dictionary<string, int> repeats = [];
 
@@ -32,7 +34,11 @@ internal sealed class Transcript
         write(transcript);
         if (transcript.called.Overlaps(transcript.taken))
             write(transcript = new Transcript(transcript.called));
-        return new SourceText(original.Name, transcript.text.ToString().TrimEnd() + "\n") { Origins = transcript.origins, Warnings = transcript.warnings };
+        return new SourceText(original.Name, transcript.text.ToString().TrimEnd() + "\n")
+        {
+            Origins = transcript.origins,
+            Warnings = transcript.warnings,
+        };
     }
 
     public static Expr Read(Symbol name, params Expr[] arguments) => Expr.Read(Op.Definition, name, arguments);
@@ -44,7 +50,8 @@ internal sealed class Transcript
         : Expr.Literal(value, Phrases.Exact(value));
 
     /// <summary>A call of a function that the language defines in terms of others.</summary>
-    public Expr Call(string name, params Expr[] arguments) => Read(builtIns.TryGetValue(name, out Symbol? known) ? known : builtIns[name] = new Symbol(name, []), arguments);
+    public Expr Call(string name, params Expr[] arguments) =>
+        Read(builtIns.TryGetValue(name, out Symbol? known) ? known : builtIns[name] = new Symbol(name, []), arguments);
 
     /// <summary>The name itself if it is free, and otherwise one like it.</summary>
     public string Claim(string name)
@@ -56,18 +63,25 @@ internal sealed class Transcript
     }
 
     /// <summary>Names that stay as they are come first, so that no stand-in takes one of them.</summary>
-    public Dictionary<string, string> ClaimAll(IEnumerable<string> names) => names.Distinct().OrderBy(reserved.Contains).ToDictionary(name => name, Claim);
+    public Dictionary<string, string> ClaimAll(IEnumerable<string> names) =>
+        names.Distinct().OrderBy(reserved.Contains).ToDictionary(name => name, Claim);
 
     /// <summary>A function's argument, which may hide a name of the model but no built-in one.</summary>
-    public Variable Argument(string name) => new(Operators.Contains(name) || Language.BuiltIns.Names.Contains(name) ? Claim(name + "_") : name);
+    public Variable Argument(string name) =>
+        new(Operators.Contains(name) || Language.BuiltIns.Names.Contains(name) ? Claim(name + "_") : name);
 
     public void Warn(Place place, string message, string? suggestion = null)
     {
-        if (warnings.Count < Limits.ReportedErrors && place.Diagnose(message, suggestion) is var warning && !warnings.Exists(other => other.Line == warning.Line && other.Message == message))
+        if (
+            warnings.Count < Limits.ReportedErrors
+            && place.Diagnose(message, suggestion) is var warning
+            && !warnings.Exists(other => other.Line == warning.Line && other.Message == message)
+        )
             warnings.Add(warning);
     }
 
-    public void Title(string title) => Line(Words(title.Replace('#', ' ')) is [_, ..] words ? $"title {string.Join(' ', words).TrimStart('=', ' ')}" : "", null);
+    public void Title(string title) =>
+        Line(Words(title.Replace('#', ' ')) is [_, ..] words ? $"title {string.Join(' ', words).TrimStart('=', ' ')}" : "", null);
 
     /// <summary>Any text, in lines of comment.</summary>
     public void Comment(string paragraph)
@@ -102,7 +116,15 @@ internal sealed class Transcript
             return;
         }
         var line = new StringBuilder($"{left} = {Print(value.Args[0], origin, asTerm: true)}");
-        foreach (string term in value.Args.Skip(1).Select(term => term.Op == Op.Negate ? Print(term, origin, asTerm: true).Insert(1, " ") : "+ " + Print(term, origin, asTerm: true)))
+        foreach (
+            string term in value
+                .Args.Skip(1)
+                .Select(term =>
+                    term.Op == Op.Negate
+                        ? Print(term, origin, asTerm: true).Insert(1, " ")
+                        : "+ " + Print(term, origin, asTerm: true)
+                )
+        )
         {
             if (line.Length + term.Length >= Width)
             {
@@ -125,7 +147,9 @@ internal sealed class Transcript
     public string Print(Expr value, Place origin, bool asTerm = false)
     {
         if (value.TreeSize > Limits.ExpandedNodesPerStatement)
-            throw origin.Error($"written out, this has more operations than the limit of {Phrases.Grouped(Limits.ExpandedNodesPerStatement)}");
+            throw origin.Error(
+                $"written out, this has more operations than the limit of {Phrases.Grouped(Limits.ExpandedNodesPerStatement)}"
+            );
         foreach (Expr node in value.Nodes())
         {
             if (node.Op is Op.Call or Op.Min or Op.Max or Op.If or Op.New or Op.Sum)
@@ -136,5 +160,6 @@ internal sealed class Transcript
         return Printer.PrintForReading(value, asTerm);
     }
 
-    private static string[] Words(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Words(string text) =>
+        string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c)).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 }

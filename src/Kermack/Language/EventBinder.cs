@@ -160,8 +160,13 @@ internal sealed class EventBinder(NameTable names, double start, Func<Token, Sym
     {
         if (syntax.Keyword == "when")
             return untimed with { Condition = names.Expand(trigger, scope, trigger.Place) };
+        Expr Written(Syntax part) => names.ExpandConstant(part, scope, "the time");
         if (syntax.Keyword == "at")
-            return untimed with { Time = Moment(trigger, scope, "the time of the event", mustBeAhead: true) };
+            return untimed with
+            {
+                Time = Moment(trigger, scope, "the time of the event", mustBeAhead: true),
+                WrittenTime = Written(trigger),
+            };
         double interval = names.Number(trigger, "the interval", scope);
         if (!(interval > 0))
             throw trigger.Place.Error($"the interval is {Phrases.Number(interval)}, but must be positive");
@@ -172,6 +177,8 @@ internal sealed class EventBinder(NameTable names, double start, Func<Token, Sym
         return untimed with
         {
             Interval = interval,
+            WrittenInterval = Written(trigger),
+            WrittenTime = syntax.Option("from") is { } first ? Written(first.Value) : Expr.Number(start) + Written(trigger),
             Time = syntax.Option("from") is { } from
                 ? Moment(from.Value, scope, "the first time", mustBeAhead: false)
                 : new StepGrid(start, interval)[1],

@@ -199,7 +199,7 @@ internal sealed class ModelParser : ExpressionParser
             return new OptionSyntax(name, Expression());
         }
         List<Syntax> parts = Separated(Part);
-        Place heading = keyword.Place.Through(LastPlace);
+        Place heading = keyword.Place.Through(parts.FindLast(part => part is not OptionSyntax)!.Place);
         Expect(
             ":",
             Current.Is("=") && keyword.Text == "when" ? "Compare with '=='." : $"Write it like '{heading.Text}: x = x + 1'."

@@ -44,7 +44,7 @@ internal sealed record Assignment(NameSyntax Target, Syntax Value, RangeSyntax[]
 
 /// <summary>An event as written.</summary>
 /// <param name="Keyword"><c>at</c>, <c>every</c> or <c>when</c>.</param>
-/// <param name="Heading">All before the colon.</param>
+/// <param name="Heading">The keyword with its triggers.</param>
 /// <param name="Triggers">The times, the interval or the condition.</param>
 /// <param name="Options">What follows those.</param>
 /// <param name="Assignments">What follows the colon.</param>

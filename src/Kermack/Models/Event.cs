@@ -11,6 +11,11 @@ internal sealed record Event(Place Place, Formula[] Assignments)
 
     public double? Interval { get; init; }
 
+    /// <summary>This and the next still name their parameters.</summary>
+    public Expr? WrittenTime { get; init; }
+
+    public Expr? WrittenInterval { get; init; }
+
     public double Until { get; init; } = double.PositiveInfinity;
 
     public Expr? Condition { get; init; }

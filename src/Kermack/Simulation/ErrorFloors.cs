@@ -152,7 +152,8 @@ internal sealed class ErrorFloors
         for (int stage = 0, reached = 1; stage < 5 && reached > 0; stage++)
         {
             for (int state = 0; state < step.Size; state++)
-                shaken[state] = step.Start[state] + (Matters(state, step) ? Math.Min(step.Length * noise[state], scale.NoiseCap) : 0);
+                shaken[state] =
+                    step.Start[state] + (Matters(state, step) ? Math.Min(step.Length * noise[state], scale.NoiseCap) : 0);
             flow.Evaluate(step.Time, shaken, slope);
             reached = 0;
             for (int state = 0; state < step.Size; state++)
@@ -165,7 +166,8 @@ internal sealed class ErrorFloors
         }
     }
 
-    private bool Matters(int state, Step step) => step.Length * scale.Noise[state] > 0.1 * (scale.Relative * Math.Abs(step.Start[state]) + scale.Floor[state]);
+    private bool Matters(int state, Step step) =>
+        step.Length * scale.Noise[state] > 0.1 * (scale.Relative * Math.Abs(step.Start[state]) + scale.Floor[state]);
 
     private void Probe(Step step)
     {

@@ -102,7 +102,9 @@ internal sealed class SwitchProgram
         {
             levels.Add(Formula.Tabulate("level", threshold.Level, Count));
             sites[threshold] = modes = Formula.Tabulate("mode", threshold.Level, FirstMode + Count);
-            holdsSwitches.AddRange(Enumerable.Repeat(threshold.Level.Nodes().Exists(part => IsLocatable(Threshold.Of(part))), modes.Target.Size));
+            holdsSwitches.AddRange(
+                Enumerable.Repeat(threshold.Level.Nodes().Exists(part => IsLocatable(Threshold.Of(part))), modes.Target.Size)
+            );
             atWholeNumbers.AddRange(Enumerable.Repeat(threshold.AtWholeNumbers, modes.Target.Size));
         }
         return modes.Read(Op.Input);

@@ -108,7 +108,8 @@ internal sealed class Printer(char times, Predicate<Variable>? isDeclared = null
             case Op.Power:
                 Infix(a, "^", Level.Atom, Level.Power);
                 break;
-            case Op.Less or Op.LessOrEqual when putsSubjectFirst && (a[0].IsConstant && !a[0].Has(Traits.Definition) || a[1].Op == Op.Time):
+            case Op.Less
+            or Op.LessOrEqual when putsSubjectFirst && (a[0].IsConstant && !a[0].Has(Traits.Definition) || a[1].Op == Op.Time):
                 Infix([a[1], a[0]], expr.Op == Op.Less ? " > " : " >= ", Level.Sum, Level.Sum);
                 break;
             case Op.Less:

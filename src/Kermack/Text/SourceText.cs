@@ -39,7 +39,10 @@ internal sealed record Place(SourceText Source, int Start, int Length)
         int lineStart = text.AsSpan(0, Start).LastIndexOf('\n') + 1;
         int lineEnd = text.IndexOf('\n', Start);
         if (Source.Origins?.ElementAtOrDefault(Line - 1) is { } origin)
-            return origin.Diagnose(message, $"It is imported as: {text[lineStart..Math.Min(lineEnd, lineStart + 200)].Split('#')[0].Trim()}");
+            return origin.Diagnose(
+                message,
+                $"It is imported as: {text[lineStart..Math.Min(lineEnd, lineStart + 200)].Split('#')[0].Trim()}"
+            );
         return new Diagnostic(message, suggestion)
         {
             Source = Source.Name,

@@ -18,6 +18,7 @@ public class LayeringTests
         ["Tables"] = ["Text"],
         ["Models"] = ["Symbolic", "Numerics"],
         ["Language"] = ["Models", "Tables"],
+        ["Exchange"] = ["Language"],
         ["Compilation"] = ["Models"],
         ["Simulation"] = ["Compilation"],
         ["Analysis"] = ["Simulation"],
@@ -26,7 +27,7 @@ public class LayeringTests
         ["Discretization"] = ["Language", "Simulation"],
         ["Comparing"] = ["Analysis"],
         ["Studies"] = ["Proofs", "Language"],
-        [Facade] = ["Studies", "Discretization", "Comparing"],
+        [Facade] = ["Studies", "Discretization", "Comparing", "Exchange"],
     };
 
     [Fact]
@@ -73,7 +74,7 @@ public class LayeringTests
     private static HashSet<string> Reachable(string folder)
     {
         HashSet<string> reached = [.. MayUse[folder]];
-        for (int count = 0; count < reached.Count;)
+        for (int count = 0; count < reached.Count; )
         {
             count = reached.Count;
             reached.UnionWith([.. reached.SelectMany(other => MayUse[other])]);

@@ -33,7 +33,7 @@ internal sealed class SeasonAnalyzer
             Equations = Array.ConvertAll(written.Equations, equation =>
                 equation with
                 {
-                    Value = marks.Apply(equation, term => taken.Add($"{InfectionTerms.Left(equation, written.Step)}: {term}")),
+                    Value = marks.Apply(equation, term => taken.Add(InfectionTerms.Describe(equation, written.Step, term))),
                 }
             ),
         };

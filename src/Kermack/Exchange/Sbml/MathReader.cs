@@ -46,18 +46,28 @@ internal sealed class MathReader(SbmlFile file, Transcript transcript, Func<stri
         };
     }
 
-    private static XElement Unwrapped(XElement element) => element is { Name.LocalName: "semantics", HasElements: true } ? Unwrapped(element.Elements().First()) : element;
+    private static XElement Unwrapped(XElement element) =>
+        element is { Name.LocalName: "semantics", HasElements: true } ? Unwrapped(element.Elements().First()) : element;
 
     private static string? SymbolOf(XElement symbol) => SbmlFile.Text(symbol, "definitionURL")?.Replace(SbmlFile.Symbols, "");
 
-    private static Expr Joined(Op op, IEnumerable<Expr> parts, Expr none) => parts.Any() ? parts.Aggregate((a, b) => Expr.Binary(op, a, b)) : none;
+    private static Expr Joined(Op op, IEnumerable<Expr> parts, Expr none) =>
+        parts.Any() ? parts.Aggregate((a, b) => Expr.Binary(op, a, b)) : none;
 
-    private static Expr IsTrue(Expr value) => value.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not ? value : Expr.Not(Expr.Binary(Op.Equal, value, Expr.Zero));
+    private static Expr IsTrue(Expr value) =>
+        value.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.And or Op.Or or Op.Not
+            ? value
+            : Expr.Not(Expr.Binary(Op.Equal, value, Expr.Zero));
 
     private static Expr Not(Expr value) => Expr.Not(IsTrue(value));
 
     private ModelException Unsupported(XElement element) =>
-        file.PlaceOf(element).Error(element.Name.LocalName == "csymbol" ? $"the symbol '{SymbolOf(element)}' is not supported here" : $"the MathML element <{element.Name.LocalName}> is not supported here");
+        file.PlaceOf(element)
+            .Error(
+                element.Name.LocalName == "csymbol"
+                    ? $"the symbol '{SymbolOf(element)}' is not supported here"
+                    : $"the MathML element <{element.Name.LocalName}> is not supported here"
+            );
 
     private Expr Number(XElement element, Place place)
     {
@@ -65,7 +75,9 @@ internal sealed class MathReader(SbmlFile file, Transcript transcript, Func<stri
         Expr Parsed(string text) => transcript.Number(SbmlFile.Parse(text) ?? throw place.Error($"'{text}' is not a number"));
         return (SbmlFile.Text(element, "type"), parts) switch
         {
-            _ when SbmlFile.Text(element, "base") is not (null or "10") => throw place.Error("a number in another base than 10 is not supported"),
+            _ when SbmlFile.Text(element, "base") is not (null or "10") => throw place.Error(
+                "a number in another base than 10 is not supported"
+            ),
             ("e-notation", [var mantissa, var exponent]) => Parsed($"{mantissa}e{exponent}"),
             ("rational", [var above, var below]) => Parsed(above) / Parsed(below),
             (null or "real" or "integer" or "double", [var only]) => Parsed(only),
@@ -109,7 +121,9 @@ internal sealed class MathReader(SbmlFile file, Transcript transcript, Func<stri
             ("divide", 2) => a[0] / a[1],
             ("power", 2) => Expr.Power(a[0], a[1]),
             ("root", 1) => qualifier is null || qualifier.Is(2) ? Function.Sqrt.Of(a[0]) : Expr.Power(a[0], Expr.One / qualifier),
-            ("log", 1) => qualifier is null || qualifier.Is(10) ? transcript.Call("log10", a) : Function.Log.Of(a[0]) / Function.Log.Of(qualifier),
+            ("log", 1) => qualifier is null || qualifier.Is(10)
+                ? transcript.Call("log10", a)
+                : Function.Log.Of(a[0]) / Function.Log.Of(qualifier),
             ("quotient", 2) => Quotient(),
             ("rem", 2) => a[0] - a[1] * Quotient(),
             ("min" or "max", > 0) => Joined(operation == "min" ? Op.Min : Op.Max, a, a[0]),
@@ -123,7 +137,8 @@ internal sealed class MathReader(SbmlFile file, Transcript transcript, Func<stri
             ("not", 1) => Not(a[0]),
             ("implies", 2) => Expr.Binary(Op.Or, Not(a[0]), a[1]),
             (_, 1) when OfOne(operation, a[0]) is { } value => value,
-            ("minus" or "divide" or "power" or "root" or "log" or "neq" or "not" or "symbol delay", _) => throw file.PlaceOf(head).Error($"<{head.Name.LocalName}> cannot take {Phrases.Count(a.Length, "argument")}"),
+            ("minus" or "divide" or "power" or "root" or "log" or "neq" or "not" or "symbol delay", _) => throw file.PlaceOf(head)
+                .Error($"<{head.Name.LocalName}> cannot take {Phrases.Count(a.Length, "argument")}"),
             _ => throw Unsupported(head),
         };
     }

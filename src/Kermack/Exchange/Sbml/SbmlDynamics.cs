@@ -8,23 +8,30 @@ internal sealed class SbmlDynamics
     private readonly SbmlModel model;
     private readonly Transcript transcript;
     private readonly Dictionary<Quantity, bool> varies = [];
-    private readonly Dictionary<Quantity, Expr?> rates = [], starts = [];
-    private readonly Rewriter lowering, beforeStart;
+    private readonly Dictionary<Quantity, Expr?> rates = [],
+        starts = [];
+    private readonly Rewriter lowering,
+        beforeStart;
 
     public SbmlDynamics(SbmlModel model, Transcript transcript)
     {
         (this.model, this.transcript, lowering, beforeStart) = (model, transcript, new(Lower), new(BeforeStart));
         AlgebraicRules.Solve(model);
-        IEnumerable<Expr?> formulas = model.Quantities.SelectMany(own => new[] { own.Initial, own.Rule, own.Rate })
-            .Concat(model.Events.SelectMany(own => own.Assignments.Select(assignment => assignment.Value).Concat([own.Trigger, own.Delay, own.Priority])));
-        List<Expr> nodes = Expr.NodesOf(formulas.OfType<Expr>());
+        List<Expr> nodes = Expr.NodesOf(model.Formulas);
         HashSet<Quantity?> used = [.. nodes.Select(model.ReadBy)];
         foreach (Quantity unknown in model.Quantities.Where(own => (own.Initial ?? own.Rule) is null))
-            unknown.Initial = used.Contains(unknown) || unknown.Rate is not null || unknown.Flows.Count > 0 || unknown.IsSetByEvent ? throw unknown.Place.Error($"'{unknown.Name}' has no value at the start") : Transcript.NaN;
+            unknown.Initial =
+                used.Contains(unknown) || unknown.Rate is not null || unknown.Flows.Count > 0 || unknown.IsSetByEvent
+                    ? throw unknown.Place.Error($"'{unknown.Name}' has no value at the start")
+                    : Transcript.NaN;
 
         // An initial assignment also gives the past.
         HasDelays = nodes.Exists(node => node.Op == Op.At);
-        foreach (Quantity own in model.Quantities.Where(own => HasDelays && own is { IsConstant: false, Rule: null, Rate: null, Flows: [] } && own.Initial!.Has(Traits.Time)))
+        foreach (
+            Quantity own in model.Quantities.Where(own =>
+                HasDelays && own is { IsConstant: false, Rule: null, Rate: null, Flows: [] } && own.Initial!.Has(Traits.Time)
+            )
+        )
             own.Rate = Expr.Zero;
         foreach (Quantity species in model.Quantities.FindAll(own => own is { Kind: QuantityKind.Species, Rule: null, Rate: null }))
             AddEquation(species);
@@ -37,12 +44,19 @@ internal sealed class SbmlDynamics
     {
         // What depends on itself is left for the binder to report.
         if (varies.TryAdd(own, true))
-            varies[own] = own.Rule is { } rule ? Varies(rule) : own.Rate is not null || own.Flows.Count > 0 || own.IsSetByEvent || (own.Home is { } home && Varies(home));
+            varies[own] = own.Rule is { } rule
+                ? Varies(rule)
+                : own.Rate is not null || own.Flows.Count > 0 || own.IsSetByEvent || (own.Home is { } home && Varies(home));
         return varies[own];
     }
 
     public bool Varies(Expr value) =>
-        value.Has(Traits.Time) || value.Nodes().Exists(node => model.ReadBy(node) is { } read ? Varies(read) : node.Op == Op.Definition && node.Symbol == MathReader.RateOf);
+        value.Has(Traits.Time)
+        || value
+            .Nodes()
+            .Exists(node =>
+                model.ReadBy(node) is { } read ? Varies(read) : node.Op == Op.Definition && node.Symbol == MathReader.RateOf
+            );
 
     /// <summary>Without rates of change, and with only names delayed.</summary>
     public Expr Lowered(Expr value) => lowering.Apply(value);
@@ -58,29 +72,47 @@ internal sealed class SbmlDynamics
         foreach ((Quantity target, Expr value) in own.Assignments)
         {
             if (target.Amount is not null && own is { Delay: not null, TakesValuesEarly: true })
-                throw own.Place.Error($"a delayed event that sets '{target.Name}', a concentration in a compartment that changes, is not supported");
+                throw own.Place.Error(
+                    $"a delayed event that sets '{target.Name}', a concentration in a compartment that changes, is not supported"
+                );
             yield return target.Amount is { } amount ? (amount, value * target.Home!.Read) : (target, value);
-            foreach (Quantity inside in target.Kind != QuantityKind.Compartment ? [] : model.Quantities.FindAll(other => other.Home == target && other.Rate is not null && !own.Assignments.Exists(given => given.Target == other)))
+            foreach (
+                Quantity inside in target.Kind != QuantityKind.Compartment
+                    ? []
+                    : model.Quantities.FindAll(other =>
+                        other.Home == target && other.Rate is not null && !own.Assignments.Exists(given => given.Target == other)
+                    )
+            )
                 yield return (inside, inside.Read * target.Read / value);
         }
     }
 
-    private static Expr Shifted(Expr value, Expr time) => Rewriter.Rewrite(value, (node, rewriter) => node.Op == Op.Time ? time : node.Has(Traits.Time) ? rewriter.Descend(node) : node);
+    private static Expr Shifted(Expr value, Expr time) => Rewriter.Rewrite(value, (node, rewriter) => node.Op == Op.Time ? time
+            : node.Has(Traits.Time) ? rewriter.Descend(node)
+            : node);
 
     private void AddEquation(Quantity species)
     {
         if (species.Home is not { } home || !Varies(home))
         {
             Expr size = species.Home?.Read ?? Expr.One;
-            species.Rate = species.Flows.Count == 0 ? null : Expr.Add(species.Flows.Select(flow => flow.Op == Op.Negate ? -(flow.Args[0] / size) : flow / size));
+            species.Rate =
+                species.Flows.Count == 0
+                    ? null
+                    : Expr.Add(species.Flows.Select(flow => flow.Op == Op.Negate ? -(flow.Args[0] / size) : flow / size));
             return;
         }
-        species.Amount = model.Add(new Quantity(transcript.Claim(species.Name + "_amount"), QuantityKind.Species, species.Place)
-        {
-            Initial = species.Initial is { Op: Op.Divide } given && given.Args[1].Equals(home.Read) ? given.Args[0] : species.Initial! * home.Read,
-            Rate = species.Flows.Count == 0 ? null : Expr.Add(species.Flows),
-            IsSetByEvent = species.IsSetByEvent,
-        });
+        species.Amount = model.Add(
+            new Quantity(transcript.Claim(species.Name + "_amount"), QuantityKind.Species, species.Place)
+            {
+                Initial =
+                    species.Initial is { Op: Op.Divide } given && given.Args[1].Equals(home.Read)
+                        ? given.Args[0]
+                        : species.Initial! * home.Read,
+                Rate = species.Flows.Count == 0 ? null : Expr.Add(species.Flows),
+                IsSetByEvent = species.IsSetByEvent,
+            }
+        );
         species.Rule = species.Amount.Read / home.Read;
     }
 
@@ -93,7 +125,10 @@ internal sealed class SbmlDynamics
         Expr value = rewriter.Apply(node.Args[0]);
         if (!Varies(value))
             return value;
-        Quantity delayed = model.ReadBy(value) ?? model.Add(new Quantity(transcript.Claim("delayed"), QuantityKind.Parameter, model.Quantities[0].Place) { Rule = value });
+        Quantity delayed = model.ReadBy(value)
+            ?? model.Add(
+                new Quantity(transcript.Claim("delayed"), QuantityKind.Parameter, model.Quantities[0].Place) { Rule = value }
+            );
         return Expr.At(delayed.Read, rewriter.Apply(node.Args[1]), null);
     }
 
@@ -102,9 +137,15 @@ internal sealed class SbmlDynamics
     {
         if (rates.TryAdd(own, null))
         {
-            rates[own] = own.Amount is { } amount ? (RateOf(amount, use) - own.Read * RateOf(own.Home!, use)) / own.Home!.Read
-                : own.Rule is not null && Varies(own) ? throw use.Place!.Error($"rateOf is not supported for '{own.Name}', which a rule determines")
-                : Expr.If(HasDelays ? Expr.Binary(Op.Less, Expr.Time, Expr.Zero) : Expr.Zero, Expr.Zero, Lowered(own.Rate ?? Expr.Zero));
+            rates[own] =
+                own.Amount is { } amount ? (RateOf(amount, use) - own.Read * RateOf(own.Home!, use)) / own.Home!.Read
+                : own.Rule is not null && Varies(own)
+                    ? throw use.Place!.Error($"rateOf is not supported for '{own.Name}', which a rule determines")
+                : Expr.If(
+                    HasDelays ? Expr.Binary(Op.Less, Expr.Time, Expr.Zero) : Expr.Zero,
+                    Expr.Zero,
+                    Lowered(own.Rate ?? Expr.Zero)
+                );
         }
         return rates[own] ?? throw use.Place!.Error($"the rate of '{own.Name}' is defined through itself");
     }

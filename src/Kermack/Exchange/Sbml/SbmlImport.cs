@@ -27,21 +27,41 @@ internal sealed class SbmlImport
 
     private void Write()
     {
-        transcript.Title(SbmlFile.Text(file.Model, "name") ?? SbmlFile.Text(file.Model, "id") ?? Path.GetFileNameWithoutExtension(file.PlaceOf(file.Root).Source.Name));
+        transcript.Title(
+            SbmlFile.Text(file.Model, "name")
+                ?? SbmlFile.Text(file.Model, "id")
+                ?? Path.GetFileNameWithoutExtension(file.PlaceOf(file.Root).Source.Name)
+        );
         transcript.Gap();
-        transcript.Comment($"Imported from {Path.GetFileName(file.PlaceOf(file.Root).Source.Name)}, SBML level {SbmlFile.Text(file.Root, "level")}.");
+        transcript.Comment(
+            $"Imported from {Path.GetFileName(file.PlaceOf(file.Root).Source.Name)}, SBML level {SbmlFile.Text(file.Root, "level")}."
+        );
         foreach (string paragraph in SbmlCredit.Paragraphs(file))
             transcript.Comment(paragraph);
 
-        List<Quantity> all = [.. model.Quantities], states = all.FindAll(own => own.Rate is not null);
-        bool IsParameter(Quantity own) => own.Rate is null && own.Kind != QuantityKind.Reaction && (own.Rule is null || !dynamics.Varies(own));
-        Section(all.Where(IsParameter), own => ($"{(IsFinite(own) || own.IsSetByEvent ? "param" : "let")} {own.Name}", dynamics.Lowered(dynamics.AtStart(own.Rule ?? own.Initial!))));
+        List<Quantity> all = [.. model.Quantities],
+            states = all.FindAll(own => own.Rate is not null);
+        bool IsParameter(Quantity own) =>
+            own.Rate is null && own.Kind != QuantityKind.Reaction && (own.Rule is null || !dynamics.Varies(own));
+        Section(all.Where(IsParameter), own =>
+            (
+                $"{(IsFinite(own) || own.IsSetByEvent ? "param" : "let")} {own.Name}",
+                dynamics.Lowered(dynamics.AtStart(own.Rule ?? own.Initial!))
+            )
+        );
         transcript.Gap();
-        model.Functions.Write();
+        model.Functions.Write(model.Formulas);
         foreach (bool areReactions in (bool[])[false, true])
-            Section(all.Where(own => own.Rule is not null && !IsParameter(own) && own.Kind == QuantityKind.Reaction == areReactions), own => ($"let {own.Name}", dynamics.Lowered(own.Rule!)));
+            Section(
+                all.Where(own => own.Rule is not null && !IsParameter(own) && own.Kind == QuantityKind.Reaction == areReactions),
+                own => ($"let {own.Name}", dynamics.Lowered(own.Rule!))
+            );
         Section(states, own => ($"{own.Name}'", dynamics.Lowered(own.Rate!)));
-        Section(states, own => ($"init {own.Name}", dynamics.HasDelays ? dynamics.UpToStart(own.Initial!) : dynamics.Lowered(own.Initial!)), withRemarks: false);
+        Section(
+            states,
+            own => ($"init {own.Name}", dynamics.HasDelays ? dynamics.UpToStart(own.Initial!) : dynamics.Lowered(own.Initial!)),
+            withRemarks: false
+        );
         transcript.Gap();
         model.Events.ForEach(WriteEvent);
 
@@ -52,7 +72,11 @@ internal sealed class SbmlImport
         WriteOwnStatements();
     }
 
-    private void Section(IEnumerable<Quantity> quantities, Func<Quantity, (string Left, Expr Value)> statement, bool withRemarks = true)
+    private void Section(
+        IEnumerable<Quantity> quantities,
+        Func<Quantity, (string Left, Expr Value)> statement,
+        bool withRemarks = true
+    )
     {
         transcript.Gap();
         foreach (Quantity own in quantities)
@@ -66,7 +90,11 @@ internal sealed class SbmlImport
     private bool IsFinite(Quantity own)
     {
         if (isFinite.TryAdd(own, true))
-            isFinite[own] = (own.Rule ?? own.Initial!).Nodes().TrueForAll(node => model.ReadBy(node) is { } other ? IsFinite(other) : !(node.Op == Op.Divide && node.Args[1].IsZero));
+            isFinite[own] = (own.Rule ?? own.Initial!)
+                .Nodes()
+                .TrueForAll(node =>
+                    model.ReadBy(node) is { } other ? IsFinite(other) : !(node.Op == Op.Divide && node.Args[1].IsZero)
+                );
         return isFinite[own];
     }
 
@@ -77,17 +105,33 @@ internal sealed class SbmlImport
 
         // The options that could make no difference are left out.
         bool mayWait = own.Delay is not null || model.Events.Count > 1,
-            isAtTime = own.Trigger is { Op: Op.LessOrEqual, Args: [{ Op: Op.Number, Value: > 0 and < double.PositiveInfinity }, { Op: Op.Time }] };
+            isAtTime =
+                own.Trigger is
+                { Op: Op.LessOrEqual, Args: [{ Op: Op.Number, Value: > 0 and < double.PositiveInfinity }, { Op: Op.Time }] };
         string?[] heading =
         [
             isAtTime ? $"at {Print(own.Trigger.Args[0])}" : $"when {Print(own.Trigger)}",
             own.Delay is null ? null : $"delay = {Print(own.Delay)}",
             own.Priority is null ? null : $"priority = {Print(own.Priority)}",
-            own.TakesValuesEarly && mayWait && assignments.Exists(assignment => dynamics.Varies(assignment.Value)) ? "values = early" : null,
+            own.TakesValuesEarly && mayWait && assignments.Exists(assignment => dynamics.Varies(assignment.Value))
+                ? "values = early"
+                : null,
             own.FiresAtStart && !isAtTime ? "at_start = true" : null,
-            !own.IsPersistent && mayWait && !isAtTime ? "persistent = false" : null,
+            !own.IsPersistent
+            && mayWait
+            && !isAtTime
+            && (
+                own.Delay is not null
+                || own.Trigger.Nodes().Select(model.ReadBy).Any(read => read is not null && dynamics.Varies(read))
+            )
+                ? "persistent = false"
+                : null,
         ];
-        transcript.Line($"{string.Join(", ", heading.OfType<string>())}: {string.Join(", ", assignments.Select(assignment => $"{assignment.Target.Name} = {Print(assignment.Value)}"))}", own.Place, own.Remark);
+        transcript.Line(
+            $"{string.Join(", ", heading.OfType<string>())}: {string.Join(", ", assignments.Select(assignment => $"{assignment.Target.Name} = {Print(assignment.Value)}"))}",
+            own.Place,
+            own.Remark
+        );
     }
 
     // What our own export keeps in an annotation, because SBML has no place for it.
@@ -96,7 +140,10 @@ internal sealed class SbmlImport
         if (file.Child(file.Model, "annotation")?.Element(SbmlFile.Own + "analysis") is not XElement kept)
             return;
         Place place = file.PlaceOf(kept);
-        if (SbmlFile.Text(kept, "infected")?.Split(' ').Select(model.Find).ToList() is [_, ..] infected && infected.TrueForAll(own => own?.Rate is not null))
+        if (
+            SbmlFile.Text(kept, "infected")?.Split(' ').Select(model.Find).ToList() is [_, ..] infected
+            && infected.TrueForAll(own => own?.Rate is not null)
+        )
             transcript.Line($"infected {string.Join(", ", infected.Select(own => own!.Name))}", place);
         if (file.Number(kept, "period") is { } period)
             transcript.Line($"period {Phrases.Exact(period)}", place);

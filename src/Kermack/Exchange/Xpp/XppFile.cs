@@ -33,7 +33,12 @@ internal sealed partial class XppFile
     {
         this.transcript = transcript;
         double Subscript(XppLine inner, int j) =>
-            new Interpreter().Evaluate(new XppFormula(inner, 0, inner.Text.Length, null, transcript) { Locals = { ["j"] = Symbolic.Expr.Number(j) } }.Parse());
+            new Interpreter().Evaluate(
+                new XppFormula(inner, 0, inner.Text.Length, null, transcript)
+                {
+                    Locals = { ["j"] = Symbolic.Expr.Number(j) },
+                }.Parse()
+            );
         XppLines.Of(source, Subscript).ForEach(Read);
     }
 
@@ -55,7 +60,10 @@ internal sealed partial class XppFile
     {
         string digits = LeadingNumber().Match(text).Value;
         if (digits.Length < text.Length)
-            transcript.Warn(place, $"XPPAUT takes '{text}' as the number {(digits.Length == 0 ? "0" : digits)} here, and so does this import");
+            transcript.Warn(
+                place,
+                $"XPPAUT takes '{text}' as the number {(digits.Length == 0 ? "0" : digits)} here, and so does this import"
+            );
         return digits.Length == 0 ? 0 : double.Parse(digits, CultureInfo.InvariantCulture);
     }
 
@@ -68,7 +76,9 @@ internal sealed partial class XppFile
     [GeneratedRegex($@"\G[\s,]*({Name})(?:\s*=\s*([^\s,]+))?")]
     private static partial Regex Pair();
 
-    [GeneratedRegex($@"\G(?:(?<derived>!)\s*(?<name>{Name})|[dD](?<name>{Name})\s*(?<rate>/)\s*[dD][tT]|(?<name>{Name})\s*(?:(?<rate>')|\((?<inside>[^()]*)\))?)\s*=")]
+    [GeneratedRegex(
+        $@"\G(?:(?<derived>!)\s*(?<name>{Name})|[dD](?<name>{Name})\s*(?<rate>/)\s*[dD][tT]|(?<name>{Name})\s*(?:(?<rate>')|\((?<inside>[^()]*)\))?)\s*="
+    )]
     private static partial Regex Left();
 
     private void Read(XppLine line)
@@ -80,8 +90,14 @@ internal sealed partial class XppFile
             Comments.Add(line.Text[1..].TrimStart('#'));
             return;
         }
-        if (line.Text.Contains("int{", StringComparison.OrdinalIgnoreCase) || line.Text.Contains("int[", StringComparison.OrdinalIgnoreCase))
-            throw line.Whole.Error("a Volterra integral is not supported", "In a model file, a distributed delay is written with integral(...).");
+        if (
+            line.Text.Contains("int{", StringComparison.OrdinalIgnoreCase)
+            || line.Text.Contains("int[", StringComparison.OrdinalIgnoreCase)
+        )
+            throw line.Whole.Error(
+                "a Volterra integral is not supported",
+                "In a model file, a distributed delay is written with integral(...)."
+            );
         line = line with { Text = line.Text.Split('#')[0].TrimEnd() };
         Match keyword = Keyword().Match(line.Text);
         string word = keyword.Groups[1].Value.ToLowerInvariant();
@@ -121,18 +137,27 @@ internal sealed partial class XppFile
         List<Match> pairs = [.. Pair().Matches(line.Text, start).Cast<Match>()];
         int end = pairs is [.., var last] ? last.Index + last.Length : start;
         return line.Text[end..].Trim(' ', '\t', ',').Length == 0
-            ? pairs.ConvertAll(pair => (pair.Groups[1].Value, pair.Groups[2].Value, line.At(pair.Groups[1].Index, pair.Groups[1].Length)))
+            ? pairs.ConvertAll(pair =>
+                (pair.Groups[1].Value, pair.Groups[2].Value, line.At(pair.Groups[1].Index, pair.Groups[1].Length))
+            )
             : throw line.At(end).Error("name=value is expected here");
     }
 
     private List<XppDefinition> Values(XppLine line, int start) =>
-        Pairs(line, start).ConvertAll(pair => new XppDefinition(XppKind.Parameter, pair.Name, line, start) { Value = Number(pair.Value, pair.Place) });
+        Pairs(line, start)
+            .ConvertAll(pair => new XppDefinition(XppKind.Parameter, pair.Name, line, start)
+            {
+                Value = Number(pair.Value, pair.Place),
+            });
 
     private void Define(XppLine line, int start, XppKind? kind)
     {
         if (Left().Match(line.Text, start) is not { Success: true } left)
-            throw line.At(start).Error(line.Text.StartsWith('0') ? "an algebraic equation is not supported" : "this is no statement of XPPAUT");
-        string? inside = left.Groups["inside"].Success ? string.Concat(left.Groups["inside"].Value.Where(c => !char.IsWhiteSpace(c))) : null;
+            throw line.At(start)
+                .Error(line.Text.StartsWith('0') ? "an algebraic equation is not supported" : "this is no statement of XPPAUT");
+        string? inside = left.Groups["inside"].Success
+            ? string.Concat(left.Groups["inside"].Value.Where(c => !char.IsWhiteSpace(c)))
+            : null;
         var definition = new XppDefinition(kind ?? XppKind.Fixed, left.Groups["name"].Value, line, left.Index + left.Length);
         if (inside == "0")
         {
@@ -140,13 +165,22 @@ internal sealed partial class XppFile
             return;
         }
         if (inside is "t" or "T")
-            throw line.Whole.Error($"{definition.Name}(t) = ... is a Volterra equation to XPPAUT, which is not supported", $"For a quantity that changes with time, write {definition.Name} = ...");
+            throw line.Whole.Error(
+                $"{definition.Name}(t) = ... is a Volterra equation to XPPAUT, which is not supported",
+                $"For a quantity that changes with time, write {definition.Name} = ..."
+            );
         HasSteps |= inside is "t+1" or "T+1";
         Definitions.Add(
             left.Groups["rate"].Success || inside is "t+1" or "T+1" ? definition with { Kind = XppKind.State }
             : left.Groups["derived"].Success ? definition with { Kind = XppKind.Derived }
             : inside is null ? definition
-            : Array.TrueForAll(inside.Split(','), Sbml.SbmlFile.IsId) ? definition with { Kind = XppKind.Function, Arguments = inside.Split(',') }
-            : throw line.At(left.Groups["inside"].Index).Error("a function's arguments must be names"));
+            : Array.TrueForAll(inside.Split(','), Sbml.SbmlFile.IsId)
+                ? definition with
+                {
+                    Kind = XppKind.Function,
+                    Arguments = inside.Split(','),
+                }
+            : throw line.At(left.Groups["inside"].Index).Error("a function's arguments must be names")
+        );
     }
 }

@@ -22,9 +22,23 @@ internal interface IXppNames
 internal sealed partial class XppFormula(XppLine line, int start, int end, IXppNames? names, Transcript transcript)
 {
     private const int MostTerms = 100_000;
-    private static readonly string[] Unsupported = ["ran", "normal", "poisson", "besselj", "bessely", "besseli", "int", "hom_bcs", "ishift", "set"];
+    private static readonly string[] Unsupported =
+    [
+        "ran",
+        "normal",
+        "poisson",
+        "besselj",
+        "bessely",
+        "besseli",
+        "int",
+        "hom_bcs",
+        "ishift",
+        "set",
+    ];
     private readonly List<Match> tokens = [.. Token().Matches(line.Text[..end], start).Cast<Match>()];
-    private int position, depth, terms;
+    private int position,
+        depth,
+        terms;
     private Expr? bareComparison;
 
     /// <summary>Arguments, and other names that come before the file's.</summary>
@@ -34,7 +48,13 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
 
     private Place Here => position < tokens.Count ? line.At(tokens[position].Index, tokens[position].Length) : line.At(end - 1);
 
-    public Expr Parse() => Sum() is var value && position == tokens.Count ? value : throw Here.Error($"'{tokens[position].Value}' is not expected here", char.IsLetterOrDigit(Current[0]) || Current == "(" ? "A product needs a '*'." : null);
+    public Expr Parse() =>
+        Sum() is var value && position == tokens.Count
+            ? value
+            : throw Here.Error(
+                $"'{tokens[position].Value}' is not expected here",
+                char.IsLetterOrDigit(Current[0]) || Current == "(" ? "A product needs a '*'." : null
+            );
 
     [GeneratedRegex(@"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|[iI]'|[A-Za-z_][A-Za-z0-9_]*|\*\*|[<>=!]=|\S")]
     private static partial Regex Token();
@@ -51,7 +71,11 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
     private Expr Operand(Expr value)
     {
         if (ReferenceEquals(value, bareComparison))
-            transcript.Warn(line.Whole, "XPPAUT compares before it adds or multiplies, and so does this import: a-b>c means a-(b>c)", "Put brackets around each side of the comparison.");
+            transcript.Warn(
+                line.Whole,
+                "XPPAUT compares before it adds or multiplies, and so does this import: a-b>c means a-(b>c)",
+                "Put brackets around each side of the comparison."
+            );
         return value;
     }
 
@@ -71,13 +95,20 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
         return Expr.Add(parts);
     }
 
-    private Expr Limited(Expr value) => value.Depth <= Limits.ExpandedDepth ? value : throw Here.Error($"this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
+    private Expr Limited(Expr value) =>
+        value.Depth <= Limits.ExpandedDepth
+            ? value
+            : throw Here.Error($"this is nested deeper than the limit of {Phrases.Grouped(Limits.ExpandedDepth)}");
 
     private Expr Product()
     {
         Expr value = Signed(Power);
         while (Current is "*" or "/" or "&" && tokens[position++].Value is var sign)
-            value = Limited(sign == "&" ? Expr.Binary(Op.And, value, Signed(Power)) : sign == "*" ? Operand(value) * Operand(Signed(Power)) : Operand(value) / Operand(Signed(Power)));
+            value = Limited(
+                sign == "&" ? Expr.Binary(Op.And, value, Signed(Power))
+                : sign == "*" ? Operand(value) * Operand(Signed(Power))
+                : Operand(value) / Operand(Signed(Power))
+            );
         return value;
     }
 
@@ -95,13 +126,16 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
         while (Current is "^" or "**" or "<" or ">" or "<=" or ">=" or "==" or "!=" && tokens[position++].Value is var sign)
         {
             Expr next = Signed(Atom);
-            value = Limited(sign switch
-            {
-                "^" or "**" => Expr.Power(Operand(value), next),
-                "<" or "<=" => bareComparison = Expr.Binary(sign == "<" ? Op.Less : Op.LessOrEqual, value, next),
-                ">" or ">=" => bareComparison = Expr.Binary(sign == ">" ? Op.Less : Op.LessOrEqual, next, value),
-                _ => bareComparison = sign == "==" ? Expr.Binary(Op.Equal, value, next) : Expr.Not(Expr.Binary(Op.Equal, value, next)),
-            });
+            value = Limited(
+                sign switch
+                {
+                    "^" or "**" => Expr.Power(Operand(value), next),
+                    "<" or "<=" => bareComparison = Expr.Binary(sign == "<" ? Op.Less : Op.LessOrEqual, value, next),
+                    ">" or ">=" => bareComparison = Expr.Binary(sign == ">" ? Op.Less : Op.LessOrEqual, next, value),
+                    _ => bareComparison =
+                        sign == "==" ? Expr.Binary(Op.Equal, value, next) : Expr.Not(Expr.Binary(Op.Equal, value, next)),
+                }
+            );
         }
         return value;
     }
@@ -141,8 +175,13 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
         if (Current != "(" && Locals.TryGetValue(word, out Expr? local))
             return local;
         Expr[]? arguments = Current == "(" ? Arguments() : null;
-        return names?.Use(word, arguments, place) ?? BuiltIn(word, arguments ?? [], place)
-            ?? throw place.Error(Unsupported.Contains(word) ? $"XPPAUT's '{word}' is not supported" : $"'{spelt}' is not defined{(arguments is null ? "" : $" with {Phrases.Count(arguments.Length, "argument")}")}");
+        return names?.Use(word, arguments, place)
+            ?? BuiltIn(word, arguments ?? [], place)
+            ?? throw place.Error(
+                Unsupported.Contains(word)
+                    ? $"XPPAUT's '{word}' is not supported"
+                    : $"'{spelt}' is not defined{(arguments is null ? "" : $" with {Phrases.Count(arguments.Length, "argument")}")}"
+            );
     }
 
     private Expr? BuiltIn(string name, Expr[] a, Place place) =>
@@ -166,11 +205,19 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
 
     private int Whole(Expr count, Place place)
     {
-        var evaluable = new Rewriter((node, rewriter) =>
-            node is { Op: Op.Definition, Symbol.Name: "mod", Args: [var x, var y] } ? rewriter.Apply(x - y * Function.Floor.Of(x / y)) : rewriter.Descend(node));
-        double value = count.Nodes().Exists(node => node is { Op: Op.Definition, Symbol.Name: not "mod" }) ? double.NaN : new Interpreter().Evaluate(evaluable.Apply(count));
+        var evaluable = new Rewriter(
+            (node, rewriter) =>
+                node is { Op: Op.Definition, Symbol.Name: "mod", Args: [var x, var y] }
+                    ? rewriter.Apply(x - y * Function.Floor.Of(x / y))
+                    : rewriter.Descend(node)
+        );
+        double value = count.Nodes().Exists(node => node is { Op: Op.Definition, Symbol.Name: not "mod" })
+            ? double.NaN
+            : new Interpreter().Evaluate(evaluable.Apply(count));
         if (!(Math.Abs(value) < 1e9))
-            throw place.Error("the ends of a sum and the size of a shift are supported only where they are made of numbers and parameters");
+            throw place.Error(
+                "the ends of a sum and the size of a shift are supported only where they are made of numbers and parameters"
+            );
         if (count.Nodes().Find(node => node.Op == Op.Parameter) is { } parameter)
             transcript.Warn(place, $"the value of '{parameter.Symbol.Name}' is written in here, and does not follow --set");
         return (int)value;
@@ -183,7 +230,11 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
             throw place.Error("a sum is written sum(first, last)of(term), and cannot hold another");
         (int first, int last, int body) = (Whole(from, place), Whole(to, place), position);
         if (last < first || (terms += last - first + 1) > MostTerms)
-            throw place.Error(last < first ? "this sum is empty" : $"the sums of this formula have more terms than the limit of {Phrases.Grouped(MostTerms)}");
+            throw place.Error(
+                last < first
+                    ? "this sum is empty"
+                    : $"the sums of this formula have more terms than the limit of {Phrases.Grouped(MostTerms)}"
+            );
         List<Expr> parts = [];
         for (int k = first; k <= last; k++)
         {

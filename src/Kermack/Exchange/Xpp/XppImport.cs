@@ -9,9 +9,12 @@ internal sealed partial class XppImport : IXppNames
 {
     private readonly Transcript transcript;
     private readonly XppFile file;
-    private readonly OrderedDictionary<string, (XppDefinition Definition, Symbol Symbol)> defined = new(StringComparer.OrdinalIgnoreCase);
+    private readonly OrderedDictionary<string, (XppDefinition Definition, Symbol Symbol)> defined = new(
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly Dictionary<Symbol, XppDefinition> bySymbol = [];
-    private readonly Dictionary<XppKind, OrderedDictionary<Symbol, XppDefinition>> ofKind = Enum.GetValues<XppKind>().ToDictionary(kind => kind, _ => new OrderedDictionary<Symbol, XppDefinition>());
+    private readonly Dictionary<XppKind, OrderedDictionary<Symbol, XppDefinition>> ofKind = Enum.GetValues<XppKind>()
+        .ToDictionary(kind => kind, _ => new OrderedDictionary<Symbol, XppDefinition>());
     private readonly HashSet<Symbol> delayed = [];
 
     private XppImport(SourceText source, Transcript transcript)
@@ -24,7 +27,12 @@ internal sealed partial class XppImport : IXppNames
         {
             bool isTaken = defined.ContainsKey(own.Name) || own.Name is "t" or "T";
             if (isTaken && own.Kind != XppKind.Auxiliary)
-                throw own.Line.Whole.Error(own.Name is "t" or "T" ? $"'{own.Name}' is time, because names ignore case" : $"'{own.Name}' is already defined on line {defined[own.Name].Definition.Line.Whole.Line}", "Names ignore case.");
+                throw own.Line.Whole.Error(
+                    own.Name is "t" or "T"
+                        ? $"'{own.Name}' is time, because names ignore case"
+                        : $"'{own.Name}' is already defined on line {defined[own.Name].Definition.Line.Whole.Line}",
+                    "Names ignore case."
+                );
             if (isTaken && own.Line.Text[own.Start..].Trim().Equals(own.Name, StringComparison.OrdinalIgnoreCase))
                 continue;
             var symbol = new Symbol(isTaken ? transcript.Claim(own.Name + "_aux") : names[own.Name], []) { Values = [own.Value] };
@@ -32,18 +40,28 @@ internal sealed partial class XppImport : IXppNames
             defined.TryAdd(own.Name, (own, symbol));
         }
         if (ofKind[XppKind.State].Count == 0)
-            throw new ModelException(new Diagnostic("the file has no equations", "Write one, such as x'=-x.") { Source = source.Name });
+            throw new ModelException(
+                new Diagnostic("the file has no equations", "Write one, such as x'=-x.") { Source = source.Name }
+            );
     }
 
-    public static SourceText Of(SourceText source) => Transcript.Of(source, transcript => new XppImport(source, transcript).Write(source));
+    public static SourceText Of(SourceText source) =>
+        Transcript.Of(source, transcript => new XppImport(source, transcript).Write(source));
 
     public Expr? Use(string name, Expr[]? arguments, Place place) =>
-        !defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) known) || (known.Definition.Kind != XppKind.Function && arguments is not null) ? null
+        !defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) known)
+        || (known.Definition.Kind != XppKind.Function && arguments is not null)
+            ? null
         : known.Definition.Arguments.Length == (arguments?.Length ?? 0) ? Read(known.Symbol, arguments ?? [])
-        : throw place.Error($"'{known.Definition.Name}' needs {Phrases.Count(known.Definition.Arguments.Length, "argument")}, but has {arguments?.Length ?? 0} here");
+        : throw place.Error(
+            $"'{known.Definition.Name}' needs {Phrases.Count(known.Definition.Arguments.Length, "argument")}, but has {arguments?.Length ?? 0} here"
+        );
 
     public Expr Shifted(Expr name, int places, Place place) =>
-        DefinitionOf(name) is { Kind: XppKind.State or XppKind.Fixed or XppKind.Parameter } own && ofKind[own.Kind] is var alike && alike.IndexOf(name.Symbol) + places is >= 0 and var at && at < alike.Count
+        DefinitionOf(name) is { Kind: XppKind.State or XppKind.Fixed or XppKind.Parameter } own
+        && ofKind[own.Kind] is var alike
+        && alike.IndexOf(name.Symbol) + places is >= 0 and var at
+        && at < alike.Count
             ? Read(alike.GetAt(at).Key)
             : throw place.Error($"this shift by {places} must lead from a name to another of its kind");
 
@@ -62,10 +80,14 @@ internal sealed partial class XppImport : IXppNames
 
     private XppDefinition? DefinitionOf(Expr name) => name.IsRead ? bySymbol.GetValueOrDefault(name.Symbol) : null;
 
-    private Expr Read(Symbol symbol, params Expr[] arguments) => Expr.Read(bySymbol[symbol].Kind == XppKind.Parameter ? Op.Parameter : Op.Definition, symbol, arguments);
+    private Expr Read(Symbol symbol, params Expr[] arguments) =>
+        Expr.Read(bySymbol[symbol].Kind == XppKind.Parameter ? Op.Parameter : Op.Definition, symbol, arguments);
 
     private (string Value, Place Place)? Option(string stem) =>
-        file.Options.Where(option => option.Key.StartsWith(stem, StringComparison.OrdinalIgnoreCase)).Select(option => ((string, Place)?)option.Value).LastOrDefault();
+        file
+            .Options.Where(option => option.Key.StartsWith(stem, StringComparison.OrdinalIgnoreCase))
+            .Select(option => ((string, Place)?)option.Value)
+            .LastOrDefault();
 
     private double? NumberOf(string option) => Option(option) is var (value, place) ? file.Number(value, place) : null;
 
@@ -91,7 +113,8 @@ internal sealed partial class XppImport : IXppNames
                 {
                     XppKind.State => symbol.Name + (isMap ? "(t + 1)" : "'"),
                     XppKind.Function => $"let {symbol.Name}({string.Join(", ", arguments.Select(argument => argument.Name))})",
-                    _ => $"{(kind == XppKind.Parameter || (kind == XppKind.Derived && file.Flags.Count == 0) ? "param" : "let")} {symbol.Name}",
+                    _ =>
+                        $"{(kind == XppKind.Parameter || (kind == XppKind.Derived && file.Flags.Count == 0) ? "param" : "let")} {symbol.Name}",
                 };
                 transcript.Define(left, kind == XppKind.Parameter ? transcript.Number(own.Value) : formula.Parse(), own.Line.Whole);
             }
@@ -104,7 +127,10 @@ internal sealed partial class XppImport : IXppNames
     }
 
     // It is spelt like the name that it hides, so that it hides no other.
-    private Variable Argument(string name) => transcript.Argument(defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) hidden) ? hidden.Symbol.Name : name);
+    private Variable Argument(string name) =>
+        transcript.Argument(
+            defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) hidden) ? hidden.Symbol.Name : name
+        );
 
     // The past is 0 unless x(0) = ... gives it, and the start value is the number that the last statement begins with.
     private void WriteStarts()
@@ -112,11 +138,22 @@ internal sealed partial class XppImport : IXppNames
         Dictionary<Symbol, (Expr Start, Expr Past, Place Place)> given = [];
         foreach ((XppDefinition own, bool hasPast) in file.Starts)
         {
-            if (!defined.TryGetValue(own.Name, out (XppDefinition Definition, Symbol Symbol) state) || state.Definition.Kind != XppKind.State)
-                throw own.Line.Whole.Error($"'{own.Name}' has a start value, but no equation", Spelling.Suggest(own.Name, ofKind[XppKind.State].Values.Select(other => other.Name)));
+            if (
+                !defined.TryGetValue(own.Name, out (XppDefinition Definition, Symbol Symbol) state)
+                || state.Definition.Kind != XppKind.State
+            )
+                throw own.Line.Whole.Error(
+                    $"'{own.Name}' has a start value, but no equation",
+                    Spelling.Suggest(own.Name, ofKind[XppKind.State].Values.Select(other => other.Name))
+                );
             Expr past = hasPast ? Formula(own).Parse() : given.GetValueOrDefault(state.Symbol).Past ?? Expr.Zero;
-            bool isOverridden = hasPast && past.Op != Op.Number && file.Starts.FindLast(other => other.Given.Name.Equals(own.Name, StringComparison.OrdinalIgnoreCase)).Given != own;
-            Expr start = !hasPast ? transcript.Number(own.Value)
+            bool isOverridden =
+                hasPast
+                && past.Op != Op.Number
+                && file.Starts.FindLast(other => other.Given.Name.Equals(own.Name, StringComparison.OrdinalIgnoreCase)).Given
+                    != own;
+            Expr start =
+                !hasPast ? transcript.Number(own.Value)
                 : isOverridden || (own.Line.IsFromArray && !past.Has(Traits.Time)) ? past
                 : transcript.Number(file.Number(own.Line.Text[own.Start..].Trim(), own.Line.At(own.Start)));
             given[state.Symbol] = (start, past, own.Line.Whole);
@@ -134,10 +171,17 @@ internal sealed partial class XppImport : IXppNames
     {
         (double start, double total) = (NumberOf("t0") ?? 0, NumberOf("total") ?? 20);
         if (NumberOf("dt") < 0 || total <= 0)
-            throw Option(total <= 0 ? "total" : "dt")!.Value.Place.Error(total <= 0 ? "a run without an end is not supported" : "a run backward in time is not supported");
+            throw Option(total <= 0 ? "total" : "dt")!
+                .Value.Place.Error(
+                    total <= 0 ? "a run without an end is not supported" : "a run backward in time is not supported"
+                );
         if (Option("fold") is var (name, place))
             transcript.Warn(place, $"'{name}' is not folded onto a circle");
-        transcript.Line($"time {Phrases.Exact(start)}..{Phrases.Number(start + total, 15)}", Option("total")?.Place, Option("trans") is var (transient, _) ? $"XPPAUT shows only what comes after t = {transient}" : null);
+        transcript.Line(
+            $"time {Phrases.Exact(start)}..{Phrases.Number(start + total, 15)}",
+            Option("total")?.Place,
+            Option("trans") is var (transient, _) ? $"XPPAUT shows only what comes after t = {transient}" : null
+        );
     }
 
     private void WriteFlag(XppLine line, int start)
@@ -146,11 +190,19 @@ internal sealed partial class XppImport : IXppNames
             throw line.Whole.Error("a flag is written: global 1 x-1 {x=0;y=y+1}");
         Group level = flag.Groups[2].Success ? flag.Groups[2] : flag.Groups[3];
         Expr value = new XppFormula(line, level.Index, level.Index + level.Length, this, transcript).Parse();
-        (Expr left, Expr right) = value is { Op: Op.Add, Args: [var first, { Op: Op.Negate } or { Op: Op.Number, Value: < 0 }] } ? (first, -value.Args[1]) : (value, Expr.Zero);
+        (Expr left, Expr right) = value is { Op: Op.Add, Args: [var first, { Op: Op.Negate } or { Op: Op.Number, Value: < 0 }] }
+            ? (first, -value.Args[1])
+            : (value, Expr.Zero);
         int sign = int.Parse(flag.Groups[1].Value, System.Globalization.CultureInfo.InvariantCulture);
         if (sign == 0 && value.Op != Op.Time)
-            transcript.Warn(line.Whole, "this flag fires whenever its condition passes through 0, but in XPPAUT only if a step lands exactly there");
-        Expr condition = sign == 0 ? Expr.Binary(Op.Equal, left, right) : sign > 0 ? Expr.Binary(Op.LessOrEqual, right, left) : Expr.Binary(Op.LessOrEqual, left, right);
+            transcript.Warn(
+                line.Whole,
+                "this flag fires whenever its condition passes through 0, but in XPPAUT only if a step lands exactly there"
+            );
+        Expr condition =
+            sign == 0 ? Expr.Binary(Op.Equal, left, right)
+            : sign > 0 ? Expr.Binary(Op.LessOrEqual, right, left)
+            : Expr.Binary(Op.LessOrEqual, left, right);
 
         // XPPAUT assigns one after another, so each formula reads the values assigned before it.
         OrderedDictionary<Symbol, Expr> assigned = [];
@@ -160,14 +212,30 @@ internal sealed partial class XppImport : IXppNames
         {
             if (part.Split('=')[0].Trim() is [_, ..] name && !name.Equals("out_put", StringComparison.OrdinalIgnoreCase))
             {
-                if (!part.Contains('=') || !defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) target) || target.Definition.Kind is not (XppKind.State or XppKind.Parameter))
+                if (
+                    !part.Contains('=')
+                    || !defined.TryGetValue(name, out (XppDefinition Definition, Symbol Symbol) target)
+                    || target.Definition.Kind is not (XppKind.State or XppKind.Parameter)
+                )
                     throw line.At(at).Error($"a flag can set only a variable or a parameter, but '{name}' is neither");
-                earlier[name] = assigned[target.Symbol] = new XppFormula(line, at + part.IndexOf('=') + 1, at + part.Length, this, transcript) { Locals = earlier }.Parse();
+                earlier[name] = assigned[target.Symbol] = new XppFormula(
+                    line,
+                    at + part.IndexOf('=') + 1,
+                    at + part.Length,
+                    this,
+                    transcript
+                )
+                {
+                    Locals = earlier,
+                }.Parse();
             }
             at += part.Length + 1;
         }
         string Print(Expr part) => transcript.Print(part, line.Whole);
         if (assigned.Count > 0)
-            transcript.Line($"when {Print(condition)}{(sign == 0 ? ", at_start = true" : "")}: {string.Join(", ", assigned.Select(own => $"{own.Key.Name} = {Print(own.Value)}"))}", line.Whole);
+            transcript.Line(
+                $"when {Print(condition)}{(sign == 0 ? ", at_start = true" : "")}: {string.Join(", ", assigned.Select(own => $"{own.Key.Name} = {Print(own.Value)}"))}",
+                line.Whole
+            );
     }
 }

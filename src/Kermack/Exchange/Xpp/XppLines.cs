@@ -11,7 +11,14 @@ internal sealed record XppLine(string Text, Place Whole, bool IsVerbatim)
 {
     public bool IsFromArray { get; init; }
 
-    public Place At(int start, int length = 1) => IsVerbatim && start < Whole.Length ? Whole with { Start = Whole.Start + start, Length = Math.Min(length, Whole.Length - start) } : Whole;
+    public Place At(int start, int length = 1) =>
+        IsVerbatim && start < Whole.Length
+            ? Whole with
+            {
+                Start = Whole.Start + start,
+                Length = Math.Min(length, Whole.Length - start),
+            }
+            : Whole;
 }
 
 /// <summary>Joins continued lines, stops at <c>done</c>, and repeats the lines of arrays for each value of j.</summary>
@@ -23,17 +30,35 @@ internal static partial class XppLines
     /// <param name="subscript">Gives the value of what stands in square brackets, for a value of j.</param>
     public static List<XppLine> Of(SourceText source, Func<XppLine, int, double> subscript)
     {
-        List<XppLine> lines = [], block = [];
+        List<XppLine> lines = [],
+            block = [];
         (Match Range, XppLine Line)? open = null;
         void Repeat(Match range, XppLine head, List<XppLine> body)
         {
-            if (!int.TryParse(range.Groups[1].Value, out int first) || !int.TryParse(range.Groups[2].Value, out int last) || lines.Count + (1L + last - first) * body.Count > MostLines || last == int.MaxValue)
+            if (
+                !int.TryParse(range.Groups[1].Value, out int first)
+                || !int.TryParse(range.Groups[2].Value, out int last)
+                || lines.Count + (1L + last - first) * body.Count > MostLines
+                || last == int.MaxValue
+            )
                 throw head.Whole.Error($"the arrays make more lines than the limit of {Phrases.Grouped(MostLines)}");
             if (last < first)
                 throw head.Whole.Error($"the range {range.Value} is empty");
-            string Value(XppLine line, Match bracket, int j) => Phrases.Exact(bracket.Value == range.Value ? j : subscript(new XppLine(bracket.Groups[1].Value, line.Whole, false), j));
+            string Value(XppLine line, Match bracket, int j) =>
+                Phrases.Exact(
+                    bracket.Value == range.Value ? j : subscript(new XppLine(bracket.Groups[1].Value, line.Whole, false), j)
+                );
             for (int j = first; j <= last; j++)
-                lines.AddRange(body.Select(line => new XppLine(Bracket().Replace(line.Text, bracket => Value(line, bracket, j)), line.Whole, false) { IsFromArray = true }));
+                lines.AddRange(
+                    body.Select(line => new XppLine(
+                        Bracket().Replace(line.Text, bracket => Value(line, bracket, j)),
+                        line.Whole,
+                        false
+                    )
+                    {
+                        IsFromArray = true,
+                    })
+                );
         }
         foreach (XppLine line in Joined(source).TakeWhile(line => !Done().IsMatch(line.Text)))
         {
@@ -57,7 +82,9 @@ internal static partial class XppLines
                 block.Add(line);
             }
         }
-        return open is var (_, unclosed) ? throw unclosed.Whole.Error("this block of arrays is never closed", "End it with a line that holds only %.") : lines;
+        return open is var (_, unclosed)
+            ? throw unclosed.Whole.Error("this block of arrays is never closed", "End it with a line that holds only %.")
+            : lines;
     }
 
     private static IEnumerable<XppLine> Joined(SourceText source)
@@ -68,7 +95,7 @@ internal static partial class XppLines
             while (start < text.Length && char.IsWhiteSpace(text[start]))
                 start++;
             List<string> parts = [];
-            for (end = start - 1; parts.Count == 0 || (parts[^1].EndsWith('\\') && parts[0][0] != '#' && end < text.Length);)
+            for (end = start - 1; parts.Count == 0 || (parts[^1].EndsWith('\\') && parts[0][0] != '#' && end < text.Length); )
             {
                 int from = end + 1;
                 end = text.IndexOf('\n', from) is >= 0 and var found ? found : text.Length;
