@@ -10,12 +10,6 @@ internal sealed class Fits(string built)
         Gamma = 0.15;
     private readonly Model model = Model.Load("examples/sir.model");
     private readonly string table = Path.Combine(built, "data.csv");
-    private readonly FitOptions options = new()
-    {
-        Match = ["I=I"],
-        Free = ["beta", "gamma"],
-        Starts = 1,
-    };
 
     public void BesideSciPy()
     {
@@ -36,7 +30,7 @@ internal sealed class Fits(string built)
         double Error(double beta, double gamma) =>
             Math.Max(Math.Abs(beta / reference.Beta - 1), Math.Abs(gamma / reference.Gamma - 1));
 
-        FitOptions search = options with { Intervals = false };
+        FitOptions search = Options(Noise.Normal, intervals: false);
         FitResult fit = model.Fit(table, search);
         double error = Error(fit.Estimates["beta"].Value, fit.Estimates["gamma"].Value),
             seconds = Timing.Seconds(() => model.Fit(table, search));
@@ -100,7 +94,7 @@ internal sealed class Fits(string built)
             while (fits.Count < Studies)
             {
                 Write(truth, Drawn);
-                fits.Add(model.Fit(table, options with { Noise = noise }));
+                fits.Add(model.Fit(table, Options(noise, intervals: true)));
             }
             double Share(Func<FitResult, FittedValue?> of, double value) =>
                 100.0 * fits.Count(fit => of(fit)?.Low <= value && value <= of(fit)!.High) / Studies;
@@ -110,6 +104,16 @@ internal sealed class Fits(string built)
         }
         Console.WriteLine();
     }
+
+    private static FitOptions Options(Noise noise, bool intervals) =>
+        new()
+        {
+            Match = ["I=I"],
+            Free = ["beta", "gamma"],
+            Starts = 1,
+            Noise = noise,
+            Intervals = intervals,
+        };
 
     private Sample[] Truth(double every) =>
         [

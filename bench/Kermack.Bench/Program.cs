@@ -21,6 +21,8 @@ Part("pages", () => Pages.Slider(built).GetAwaiter().GetResult(), folder => Page
 Part("fits", new Fits(built).BesideSciPy);
 Part("reading", new Fits(built).Reading);
 Part("coverage", new Fits(built).Coverage);
+Part("import", new Imports(built).WithSize);
+Part("import", new Imports(built).BesideTyped);
 Part("start", () => WholeProcess.StartUp(built));
 Part("scaling", () => Scaling.WithLength(built));
 Part("scaling", () => Scaling.WithSize(built));

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Kermack.Bench;
 
 internal static class Proofs

@@ -28,6 +28,7 @@ internal sealed class CompareCommand : ModelCommand
         RequireFree(models, parsed, plot.File);
         using OutputFile? plotFile = plotPath is null ? null : new OutputFile(plotPath);
 
+        WarnOfOmissions(models, terminal);
         string[] paths = PathsOf(parsed);
         ComparisonResult result = models[0].Compare(models[1]);
         if (parsed.GetValue(json))

@@ -47,6 +47,13 @@ internal abstract class ModelCommand : ToolCommand
             $"{option.Name} needs a whole number from {Phrases.Grouped(least)} to the limit of {Phrases.Grouped(most)}, but has {text}"
         );
 
+    /// <summary>For results that rest on the analysis, but do not show its notes.</summary>
+    protected static void WarnOfOmissions(Model[] models, Terminal terminal)
+    {
+        foreach (string omission in models.Select(model => model.Omission).OfType<string>())
+            terminal.Warn(omission);
+    }
+
     protected void RequireFree(Model[] models, ParseResult parsed, params Option<string>[] outputs) =>
         OutputFile.RequireFree(
             [.. models.SelectMany(model => model.TablePaths), .. PathsOf(parsed), .. OtherInputs(parsed)],

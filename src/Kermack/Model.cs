@@ -63,6 +63,9 @@ public sealed class Model
             .. source.Tables.OrderBy(table => table.Key, StringComparer.Ordinal).SelectMany(table => table.Value.Identity),
         ];
 
+    /// <summary>Names the events that its analysis leaves out; null if there are none.</summary>
+    internal string? Omission => DeepStack.Run(() => Pulses.Omission(Analyzer.Analysed(Checked).EventsLeftOut));
+
     internal Family Family => new(source.Syntax, overrides, source.TableAt, Checked);
 
     /// <summary>The declared indices and ages.</summary>

@@ -30,6 +30,7 @@ internal sealed class BifurcateCommand : StudyCommand
         Varied range = Ranges(parsed) is [var only]
             ? only
             : throw new ModelException("bifurcate needs one --vary", "Write it like --vary beta=0.001..0.05.");
+        WarnOfOmissions(models, terminal);
         RequireFree(models, parsed, output, plot.File);
         using OutputFile? table = OutputFile.At(parsed.GetValue(output)),
             picture = OutputFile.At(plot.PathOf(parsed));

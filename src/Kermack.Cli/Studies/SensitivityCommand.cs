@@ -35,6 +35,7 @@ internal sealed class SensitivityCommand : StudyCommand
         double? count = Whole(parsed, samples, 1, 1e9);
         if (count is not null && ranges.Length == 0)
             throw new ModelException("--samples needs a range to sample", "Give one with --vary.");
+        WarnOfOmissions(models, parsed.GetValue(measure), terminal);
         var study = new SensitivityStudy(
             models[0].Family,
             parsed.GetValue(measure) ?? "r0",

@@ -41,4 +41,11 @@ internal abstract class StudyCommand : ModelCommand
             AbsoluteTolerance = Number(atol) ?? 0,
         };
     }
+
+    /// <summary>Only the measures of a solution see every event.</summary>
+    protected static void WarnOfOmissions(Model[] models, string? measures, Terminal terminal)
+    {
+        if (Measure.Parse(measures ?? "r0").Any(measure => measure.Kind != MeasureKind.Solution))
+            WarnOfOmissions(models, terminal);
+    }
 }

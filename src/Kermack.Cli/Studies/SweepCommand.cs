@@ -72,6 +72,7 @@ internal sealed class SweepCommand : StudyCommand
             Solving(parsed),
             (int?)width
         );
+        WarnOfOmissions(models, parsed.GetValue(measure), terminal);
         if (plotPath is not null && (parsed.GetValue(shard) ?? parsed.GetValue(slurm)) is not null)
             throw new ModelException("--plot needs the whole sweep", "Give it to 'kermack merge'.");
         if (plotPath is not null)

@@ -45,7 +45,7 @@ internal sealed class Analyzer
         model.HasAges ? DeepStack.Run(() => AgeAnalyzer.Analyze(model, scope.OnlyR0, cancellation))
         : model.StateCount <= Limits.AnalysedStates
             ? DeepStack.Run(() =>
-                Pulses.Only(model) is var regular
+                Analysed(model) is var regular
                 && regular.Period is not null
                 && (regular.Events.Length > 0 || new SteadyModel(regular, cancellation).RatesChange)
                     ? SeasonAnalyzer.Analyze(regular, scope.OnlyR0, cancellation)
@@ -55,6 +55,10 @@ internal sealed class Analyzer
             $"the model has {Phrases.Grouped(model.StateCount)} states; the limit for analysis is {Phrases.Grouped(Limits.AnalysedStates)}",
             "It can still be simulated."
         );
+
+    /// <summary>The model with only those events that the analysis can take into account.</summary>
+    public static CheckedModel Analysed(CheckedModel model) =>
+        model.Events.Length == 0 ? model : Pulses.Only(PulsedRates.WrittenIn(model));
 
     private AnalysisResult Run()
     {
@@ -163,12 +167,10 @@ internal sealed class Analyzer
                 $"The rates change with time. R0, the equilibria and their stability use the rates at the start, t = {Phrases.Number(Model.StartTime)}."
             );
         if (Model.EventsLeftOut.Length > 0)
-            findings.Note(
-                $"The analysis is of the model as it starts, without these events: {Phrases.List(Model.EventsLeftOut.Select(own => $"'{own.Place.Text}'").Distinct())}."
-            );
+            findings.Note(Pulses.Omission(Model.EventsLeftOut)!);
         if (Array.Exists(Model.EventsLeftOut, own => own.IsPulse))
             findings.Request(
-                "The pulses are left out, because no period is known that they share with each other and with the rates. Give one with 'period'."
+                "Some pulses are left out, because no period is known with which they and the rates repeat. If there is one, give it with 'period'."
             );
         if (conservation.Counters.Length > 0)
             findings.Note(

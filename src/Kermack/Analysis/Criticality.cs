@@ -33,7 +33,7 @@ internal sealed class Criticality
         CancellationToken cancellation
     )
     {
-        (steady, this.frequency) = (new SteadyModel(NewValues.WrittenOut(Pulses.Only(model)), cancellation), frequency);
+        (steady, this.frequency) = (new SteadyModel(NewValues.WrittenOut(Analyzer.Analysed(model)), cancellation), frequency);
         states = [.. Enumerable.Range(0, model.StateCount).Where(state => point.ContainsKey(model.NameOf(state)))];
         rest = [.. Enumerable.Range(0, model.StateCount).Select(state => point.GetValueOrDefault(model.NameOf(state)))];
         linear = new Lineariser(steady).At(rest).Among(states);

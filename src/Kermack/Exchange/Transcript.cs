@@ -43,6 +43,9 @@ internal sealed class Transcript
 
     public static Expr Read(Symbol name, params Expr[] arguments) => Expr.Read(Op.Definition, name, arguments);
 
+    public static Expr Truncated(Expr x) =>
+        Expr.If(Expr.Binary(Op.Less, x, Expr.Zero), -Function.Floor.Of(-x), Function.Floor.Of(x));
+
     public Expr Number(double value) =>
         double.IsNaN(value) ? NaN
         : value < 0 ? -Number(-value)

@@ -62,6 +62,17 @@ internal sealed class EventBinder(NameTable names, double start, Func<Token, Sym
         return events;
     }
 
+    // A number counts as true unless it is 0, and only a comparison is watched.
+    private static Expr Compared(Expr condition) =>
+        condition.Op switch
+        {
+            Op.Less or Op.LessOrEqual or Op.Equal => condition,
+            Op.And or Op.Or or Op.Not when condition.TreeSize < Limits.ExpandedNodesPerStatement => condition.With(
+                Array.ConvertAll(condition.Args, Compared)
+            ),
+            _ => Expr.Not(Expr.Binary(Op.Equal, condition, Expr.Zero)),
+        };
+
     private static bool Choice(OptionSyntax? option, string yes, string no, bool otherwise) =>
         option is null
             ? otherwise
@@ -159,7 +170,7 @@ internal sealed class EventBinder(NameTable names, double start, Func<Token, Sym
     private Event Triggered(Event untimed, Syntax trigger, EventSyntax syntax, Scope scope)
     {
         if (syntax.Keyword == "when")
-            return untimed with { Condition = names.Expand(trigger, scope, trigger.Place) };
+            return untimed with { Condition = Compared(names.Expand(trigger, scope, trigger.Place)) };
         Expr Written(Syntax part) => names.ExpandConstant(part, scope, "the time");
         if (syntax.Keyword == "at")
             return untimed with
@@ -182,14 +193,20 @@ internal sealed class EventBinder(NameTable names, double start, Func<Token, Sym
             Time = syntax.Option("from") is { } from
                 ? Moment(from.Value, scope, "the first time", mustBeAhead: false)
                 : new StepGrid(start, interval)[1],
-            Until = syntax.Option("until") is { } until
-                ? names.Number(until.Value, "the last time", scope)
-                : double.PositiveInfinity,
+            Until =
+                syntax.Option("until") is { } until && !IsNever(until.Value, scope)
+                    ? names.Number(until.Value, "the last time", scope)
+                    : double.PositiveInfinity,
         };
     }
 
+    private bool IsNever(Syntax time, Scope scope) =>
+        double.IsPositiveInfinity(new Interpreter().Evaluate(names.ExpandConstant(time, scope, "the time of an event")));
+
     private double Moment(Syntax syntax, Scope scope, string subject, bool mustBeAhead)
     {
+        if (mustBeAhead && IsNever(syntax, scope))
+            return double.PositiveInfinity;
         double time = names.Number(syntax, subject, scope);
         if (names.Step is { } step && !new StepGrid(start, step.Length).Holds(time))
             throw syntax.Place.Error(

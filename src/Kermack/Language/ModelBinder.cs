@@ -54,6 +54,7 @@ internal sealed class ModelBinder
         if (held.Count > 0)
         {
             WarnOfStaleConstants(equations);
+            WarnOfFixedUses();
             (equations, starts) = (
                 [.. equations, .. held.Select(own => own.Equation)],
                 new ElementFormulas([.. starts.All, .. held.Select(own => own.Start)], stateCount)
@@ -242,6 +243,20 @@ internal sealed class ModelBinder
                         "Declare it with 'let' to make it follow."
                     )
             );
+    }
+
+    private void WarnOfFixedUses()
+    {
+        foreach ((Expr value, Syntax written) in names.Structural.DistinctBy(use => use.Written.Place))
+        {
+            if (value.Nodes().Find(node => node.Op == Op.Parameter && names.Find(node.Symbol.Name)?.Holder is not null) is { } held)
+                Faults.Warnings.Add(
+                    written.Place.Diagnose(
+                        $"this keeps its value when an event changes '{held.Symbol.Name}'",
+                        "A time that moves belongs in a condition, as in 'when t >= T'."
+                    )
+                );
+        }
     }
 
     private List<Target> LayOut(Declaration state)

@@ -8,38 +8,38 @@ internal static class Pulses
 {
     private const int MostInAPeriod = 200;
 
-    /// <summary>The declared period; or else, where the rates do not change, the shortest that all pulses share.</summary>
-    /// <exception cref="ModelException">A pulse does not repeat with the declared period.</exception>
+    /// <summary>The shortest that the rates and all pulses share; else the declared one, if any.</summary>
     public static Period? PeriodOf(CheckedModel model)
     {
-        Event[] pulses = Array.FindAll(model.Events, own => own.IsPulse);
-        Event? Misfit(double length) => Array.Find(pulses, pulse => !(MapStep.Count(length, pulse.Interval!.Value) >= 1));
-        if (model.Period is { } declared)
-            return Misfit(declared.Length) is { } odd
-                ? throw declared.Place.Error(
-                    $"the period {Phrases.Number(declared.Length, 9)} is no multiple of the interval of {odd.Described}",
-                    "Give the time after which all rates and pulses repeat. Without 'period' the model can still be simulated."
-                )
-                : declared;
-        if (
-            pulses.MaxBy(pulse => pulse.Interval) is not { } longest
-            || Simplifier.Simplify(model.Equations).Map(value => value.WithoutDelays()).Have(Traits.Time)
-        )
-            return null;
-        var multiples = new StepGrid(0, longest.Interval!.Value);
+        bool ratesChange = Simplifier.Simplify(model.Equations).Map(value => value.WithoutDelays()).Have(Traits.Time);
+        Period? longest = model.Period
+            ?? (
+                !ratesChange && model.Events.Where(own => own.IsPulse).MaxBy(pulse => pulse.Interval) is { } pulse
+                    ? new(pulse.Interval!.Value, pulse.Place)
+                    : null
+            );
         return Enumerable
-            .Range(1, MostInAPeriod)
-            .Where(count => Misfit(multiples[count]) is null)
-            .Select(count => new Period(multiples[count], longest.Place))
-            .FirstOrDefault();
+            .Range(1, longest is null ? 0 : MostInAPeriod)
+            .Select(count => longest! with { Length = new StepGrid(0, longest.Length)[count] })
+            .FirstOrDefault(period => Fit(model, period))
+            ?? model.Period;
     }
+
+    public static Event[] Of(CheckedModel model) =>
+        model.Period is { } period && Fit(model, period) ? Array.FindAll(model.Events, own => own.IsPulse) : [];
+
+    /// <summary>Names the events that the analysis leaves out; null if there are none.</summary>
+    public static string? Omission(IEnumerable<Event> events) =>
+        events.Any()
+            ? $"The analysis is of the model as it starts, without these events: {Phrases.List(events.Select(own => $"'{own.Place.Text}'").Distinct())}."
+            : null;
 
     /// <summary>The model with no other events, in which the parameters that only those change are constants again.</summary>
     public static CheckedModel Only(CheckedModel model)
     {
         if (model.Events.Length == 0)
             return model;
-        Event[] pulses = Array.FindAll(model.Events, own => own.IsPulse && model.Period is not null);
+        Event[] pulses = Array.FindAll(Of(model), pulse => pulse.Assignments.Length > 0);
         Symbol[] kept = model.States[
             ..(
                 1
@@ -61,7 +61,7 @@ internal static class Pulses
             StartValues = model.StartValues[..count],
             ConstantPast = model.ConstantPast[..count],
             Events = Array.ConvertAll(pulses, pulse => pulse.Map(constant.Apply)),
-            EventsLeftOut = [.. model.EventsLeftOut, .. model.Events.Except(pulses)],
+            EventsLeftOut = [.. model.EventsLeftOut, .. model.Events.Except(Of(model))],
         };
     }
 
@@ -100,7 +100,7 @@ internal static class Pulses
                 * (
                     assignment.Value.Substitute(assignment.Indices, Array.ConvertAll(equation.Indices, Expr.Of))
                     - equation.Read(Op.State)
-                );
+                ).Cancelled();
             foreach (
                 (Variable index, IndexRange range) in equation
                     .Indices.Zip(Variable.ShapeOf(assignment.Indices))
@@ -122,4 +122,9 @@ internal static class Pulses
             }
         );
     }
+
+    private static bool Fit(CheckedModel model, Period period) =>
+        Array.TrueForAll(model.Events, own =>
+            own.Interval is not { } interval || MapStep.Count(period.Length, interval) >= 1 || !own.IsPulse
+        );
 }

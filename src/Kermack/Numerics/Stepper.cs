@@ -72,6 +72,9 @@ internal sealed class Stepper(Flow flow, ErrorScale scale, int size, double eval
         lastPace = pace;
     }
 
+    /// <summary>The short steps that follow a jump say nothing against the stiff method later on.</summary>
+    public void NoteJump() => patience = StiffSteps > 0 ? FirstPatience : patience;
+
     /// <summary>Changes to the stiff method at once, where that is possible.</summary>
     public bool ForceStiff(Step step)
     {

@@ -20,8 +20,9 @@ internal sealed partial class Integrator
             step.Interpolate((time - lastStart) / lastLength, state);
     }
 
-    // A time that only rounding puts before an event counts as the event's.
-    private bool IsAtJump(double time) => jumpedAt == step.Time && time >= step.Time - Crossings.Instant(time, lastLength);
+    // A time that only rounding keeps from an event counts as the event's.
+    private bool IsAtJump(double time) =>
+        jumpedAt == step.Time && Math.Abs(time - step.Time) <= Crossings.Instant(time, lastLength);
 
     private void FireAtStart()
     {
@@ -49,9 +50,9 @@ internal sealed partial class Integrator
         return Math.Min(theta, 1);
     }
 
-    private void PassEvents(bool atBreakpoint)
+    private void PassEvents(double time, bool atBreakpoint)
     {
-        bool jumped = Fire(step.Time, followsCrossing, atBreakpoint);
+        bool jumped = Fire(time, followsCrossing, atBreakpoint);
         if (step.Time < end && (jumped || followsCrossing))
             Restart(resetModes: jumped);
         if (jumped && followsCrossing)
@@ -72,6 +73,7 @@ internal sealed partial class Integrator
                 floors.Zeroed(state);
         }
         jumpedAt = step.Time;
+        stepper.NoteJump();
         RecordJump(new Breakpoint(step.Time, 0), step.Time);
         Flow.History?.Jump(step.Start);
         return true;

@@ -73,7 +73,7 @@ internal sealed partial class Integrator
     public void Sample(double time, Span<double> state)
     {
         FireAtStart();
-        while (step.Time < time && step.Time < end)
+        while (step.Time < time && step.Time < end && !IsAtJump(time))
             Advance(time);
         if (time >= step.Time || IsAtJump(time))
         {
@@ -116,9 +116,11 @@ internal sealed partial class Integrator
         if (change is not null)
             PassSwitch();
         if (arrived && time < end)
-            PassBreakpoint();
+            time = Math.Max(time, PassBreakpoint());
+        else if (arrived && events is not null && breakpoints.Next <= end + breakpoints.Slack(end))
+            time = Math.Max(time, breakpoints.Pass().Time);
         if (events is not null && (arrived || followsCrossing || change is not null))
-            PassEvents(atBreakpoint: arrived);
+            PassEvents(time, atBreakpoint: arrived);
         if (++Steps % 16 == 0)
             Review();
     }
@@ -268,7 +270,8 @@ internal sealed partial class Integrator
         Restart(resetModes: false);
     }
 
-    private void PassBreakpoint()
+    // Returns the last of the times that only rounding keeps apart from this one.
+    private double PassBreakpoint()
     {
         Breakpoint point = breakpoints.Pass();
         (Flow.Earliest, Flow.Latest) = (point.Time + breakpoints.Slack(point.Time), double.PositiveInfinity);
@@ -276,6 +279,7 @@ internal sealed partial class Integrator
             Flow.History?.Cut(step.Time);
         if (point.Order <= 1)
             Restart(resetModes: true);
+        return point.Time;
     }
 
     private void RecordJump(Breakpoint point, double now)

@@ -32,7 +32,7 @@ internal static class NaturalSpan
                 : (double[])[program.Memory]
         )
             span = Math.Max(span, OutputTimes.Round(10 * lag));
-        foreach (Event own in program.Model.Events.Where(own => own.Condition is null))
+        foreach (Event own in program.Model.Events.Where(own => double.IsFinite(own.Time)))
             span = Math.Max(span, OutputTimes.Round(Math.Max(span, 2 * (own.Time - start) + 6 * (own.Interval ?? 0))));
         for (double first = span; span <= 1e5 * first; span = OutputTimes.Round(2.5 * span))
         {

@@ -12,6 +12,7 @@ public class PulseTests
     [InlineData("every 4: S = 0.4*S")]
     [InlineData("every 4, from = 17.5: S = 0.4*S; at 3: b = 1")]
     [InlineData("every 8: S = 0.4*S; every 8, from = 4: S = 0.4*S")]
+    [InlineData("V' = 0; init V = 0; param n = 0; every 4: S = 0.4*S, V = V + 0.6*S, n = n + 1")]
     public void PulseVaccinationHasItsClosedForm(string events)
     {
         AnalysisResult result = Analyze(Sir + events);
@@ -37,11 +38,14 @@ public class PulseTests
         2 / 1.5
     )]
     [InlineData("S(t + 1) = 0.5 + S/2 - S*I; I(t + 1) = S*I + I/2; init S = 1, I = 0.01; infected I; every 2: I = I*4/9", 1)]
+    [InlineData(Sir + "every 7, from = 0: b = 2*b; every 7, from = 19: b = b/2", 8 * (5 * 3 + 2 * 1.5) / 7 / 1.1)]
+    [InlineData(Sir + "period 3; every 2: I = I*exp(-1)", 3 / 1.6)]
     public void PulsesOnTheInfectedAndOnRatesCount(string model, double r0) =>
         Near(r0, Parse(model).FindR0(TestContext.Current.CancellationToken)!.Value, 1e-8);
 
     [Theory]
     [InlineData("b*S*I")]
+    [InlineData("b*S*I(t - 2.3)")]
     [InlineData("b*S(t - 0.7)*I(t - 0.7)")]
     public void TheEndemicSolutionIsWhereASimulationEnds(string incidence)
     {

@@ -14,6 +14,7 @@ public sealed class SbmlExportTests : IDisposable
     [InlineData("seir-stages")]
     [InlineData("seir-seasonal")]
     [InlineData("host-vector")]
+    [InlineData("sir-pulses")]
     public void AnExampleKeepsItsSolutionAndItsR0(string name)
     {
         (Model written, Model read) = (Model.Load(Example(name)), Returned(Example(name)));
@@ -36,6 +37,7 @@ public sealed class SbmlExportTests : IDisposable
     [InlineData(
         "index i in 1..2; param v[i] = [a, 1e-7]; x' = v[band(t, [0, 3])] + (x > 1 and not t < 2) + max(mod(t, b), exprel(-x)); init x = 0"
     )]
+    [InlineData("x' = -x; init x = a; every 0.7: x = x + 1")]
     public void AModelKeepsItsSolutionAlsoAtOtherParameters(string text)
     {
         string path = folder.Write("m.model", $"param a = 1, b = a/2; {text}".Replace("; ", "\n"));

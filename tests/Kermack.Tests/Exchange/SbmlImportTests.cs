@@ -50,6 +50,8 @@ public sealed partial class SbmlImportTests : IDisposable
     [InlineData("(delay (times x x) 0.5)", 6.25)]
     [InlineData("(delay (rateOf x) 3)", 0)]
     [InlineData("(plus (rateOf x) (ceiling 0.2) (sec 0))", 3)]
+    [InlineData("(plus (gt x <notanumber/>) (neq <notanumber/> 1))", 1)]
+    [InlineData("(ln (minus k 7))", double.NegativeInfinity)]
     [InlineData("(divide 1 0)", double.PositiveInfinity)]
     public void MathematicsMeansWhatSbmlSays(string formula, double expected) =>
         Assert.Equal(

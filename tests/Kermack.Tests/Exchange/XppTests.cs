@@ -14,8 +14,9 @@ public sealed class XppTests : IDisposable
     [InlineData("par R=0.9, tau=2|dx/dt=r*X*(1-delay(x,TAU))|x(0)=0.5")]
     [InlineData("par R=0.9, tau=2|dx/dt=r*X*(1-delay(x,TAU))|init x=0.5")]
     [InlineData("x'=-delay(x,1)|x(0)=1+t")]
-    [InlineData("p r=1|!s=2*r|x'=1+y/9|y'=s-y|global 1 x-1.0031 {x=0.3;y=y+x;r=r/2}")]
+    [InlineData("p r=1|!s=2*r|x'=1+y/9|y'=s-y|global 1 x-1.0031 {x=0.3;r=r/2;y=y+x+r}")]
     [InlineData("x[1..3]'=[j]-x[j]*f(total,[j-1])|total=sum(0,2)of(shift(x1,i'))|f(a,T)=1/(1+a+t)|init x[1..3]=0.5")]
+    [InlineData("s(t)=sin(t)|k[1..2]=[j]|x'=s(2*t)-k[2]*x|aux P.E.=x^2")]
     public void XppautComesCloserAsItsStepShrinks(string file)
     {
         string xppaut = Programs.Find("XPPAUT", "xppaut");
@@ -48,6 +49,7 @@ public sealed class XppTests : IDisposable
     [InlineData("2*3>5", 0)]
     [InlineData("1<2&3>2", 1)]
     [InlineData("not(0)*3", 3)]
+    [InlineData("mod(7,-3)+10*mod(-7,-3)", -39)]
     [InlineData("if(2>1)then(mod(-1,3))else(0)", 2)]
     [InlineData("sum(1.7,3.9)of(i')+HEAV(0)+flr(2.5)", 9)]
     public void AFormulaHasXppautsValue(string formula, double value) =>

@@ -53,6 +53,7 @@ public class ManualTests
             .. Blocks("docs/maps.md", "model"),
             .. Blocks("docs/seasons.md", "model"),
             .. Blocks("docs/age.md", "model"),
+            .. Blocks("docs/events.md", "model"),
         ];
         Assert.NotEmpty(models);
         Assert.All(models.Select(Model.Parse), model =>

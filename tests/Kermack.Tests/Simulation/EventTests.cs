@@ -10,6 +10,7 @@ public class EventTests
     [Theory]
     [InlineData("at 1: x = x + 10", 1, 11)]
     [InlineData("at 0: x = 5", 0, 5)]
+    [InlineData("at inf: x = 5", 1, 1)]
     [InlineData("at 1, 2, 9: x = 0", 2.5, 0.5)]
     [InlineData("at 0.1*3: x = 0", 0.3, 0)]
     [InlineData("every 0.1: x = 0", 0.3, 0)]
@@ -19,6 +20,8 @@ public class EventTests
     [InlineData("when t > 1: x = 7", 1, 1)]
     [InlineData("when t > 1: x = 7", 2, 8)]
     [InlineData("when (x >= 1) and t > 0: x = 0", 1, 0)]
+    [InlineData("when x: x = 7", 1, 8)]
+    [InlineData("when t >= 0.1*3: x = 0", 0.3, 0)]
     [InlineData("when x == 0.7: x = 2", 1, 2.3)]
     [InlineData("when x < 5: x = x + 1", 1, 1)]
     [InlineData("when x < 5, at_start = true: x = x + 1", 1, 2)]
@@ -54,6 +57,24 @@ public class EventTests
         // After k bounces, 1 + 2(e + ... + e^k) have passed at the next.
         Model ball = Parse(Ball + "param last = 0; when x < 0: v = -0.5*v, last = t");
         Near(3 - Math.Pow(0.5, 9), ValueAt(ball, 3 - Math.Pow(0.5, 9.5), "last"), 1e-12);
+    }
+
+    [Fact]
+    public void ABallThatIsPutOnTheFloorBouncesOnceWhateverTheRounding()
+    {
+        Model ball = Parse(Ball + "n' = 0; init n = 0; when x <= 0: v = -0.9*v, x = 0, n = n + 1");
+        Assert.All(Enumerable.Range(0, 200), k => Assert.Equal(4, ValueAt(ball, 6 + k / 200.0, "n")));
+    }
+
+    [Theory]
+    [InlineData("sweep", "--vary", "b=2,3")]
+    [InlineData("sensitivity")]
+    [InlineData("bifurcate", "--vary", "b=0.5..3")]
+    public void AStudyOfTheAnalysisNamesTheEventsThatItLeavesOut(string command, params string[] options)
+    {
+        using var folder = new TemporaryFolder();
+        string path = folder.Write("m.model", "param b = 3\nI' = new(b*(1 - I)*I) - I\ninit I = 0.1\ninfected I\nat 3: b = 1");
+        Assert.Contains("without these events: 'at 3'", ToolRun.Of([command, path, .. options]).Error);
     }
 
     [Theory]
@@ -146,7 +167,6 @@ public class EventTests
     [InlineData("x' = 1; at 1: y = 0", "an event needs a state")]
     [InlineData("x' = 1; at 1: x = 0, x = 1", "also given")]
     [InlineData("x' = 1; at 1, dely = 2: x = 0", "no option 'dely'")]
-    [InlineData("x' = 1; period 4; every 3: x = 0", "no multiple")]
     [InlineData("x(t + 2) = x; at 3: x = 0", "between two steps")]
     public void AFaultyEventIsBadInput(string model, string words)
     {

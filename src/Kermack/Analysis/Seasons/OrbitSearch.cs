@@ -35,7 +35,11 @@ internal sealed class OrbitSearch(
         if ((start is null ? ownRun ??= Simulate(null) : Simulate(start)) is not var (end, recurrences))
             return null;
         double[] alive = [.. end.Select((value, entry) => recurrences.IsDying(map.Section.StateOf(entry)) ? 0 : value)];
-        return (alive.SequenceEqual(end) || map.Model.Densities.Length > 0 ? null : Shooting.Close(alive)) ?? Shooting.Close(end);
+        double[]? closed = (alive.SequenceEqual(end) || map.Model.Densities.Length > 0 ? null : Shooting.Close(alive))
+            ?? Shooting.Close(end);
+
+        // A state that gains the same in each period seems to repeat once it is vast.
+        return closed?.Max(Math.Abs) > 1e4 * end.Max(Math.Abs) ? null : closed;
     }
 
     /// <summary>Notes if a simulation from the start values settles on a multiple of the period.</summary>

@@ -191,7 +191,7 @@ internal sealed class PeriodMap
                 solver.Sample(observer.Times[seen], state);
                 observer.See(seen, state, solver);
             }
-            bool isPast = time < start - 1e-9 * Season.Length;
+            bool isPast = time < start - (Model.Events.Length > 0 && Model.Step is null ? Season.Nudge / 2 : 1e-9 * Season.Length);
             if (!isPast)
                 solver.Sample(Math.Max(time, start), state);
             section.Put(result, node, k => isPast ? past.At(offset + k, time) : state[offset + k]);

@@ -107,7 +107,7 @@ internal sealed class MathReader(SbmlFile file, Transcript transcript, Func<stri
         Expr[] a = [.. rest[false].Select(part => Read(part, name))];
         Expr? qualifier = rest[true].Elements().Select(part => Read(part, name)).FirstOrDefault();
         Expr Chain(Func<Expr, Expr, Expr> compare) => Joined(Op.And, a.Zip(a.Skip(1), compare), Expr.One);
-        Expr Quotient() => transcript.Call("sign", a[0] / a[1]) * Function.Floor.Of(Function.Abs.Of(a[0] / a[1]));
+        Expr Quotient() => Transcript.Truncated(a[0] / a[1]);
         string operation = head.Name.LocalName == "csymbol" ? $"symbol {SymbolOf(head)}" : head.Name.LocalName;
         return (operation, a.Length) switch
         {

@@ -7,6 +7,8 @@ internal sealed class SbmlDynamics
 {
     private readonly SbmlModel model;
     private readonly Transcript transcript;
+    private readonly SbmlConstants constants;
+    private readonly ILookup<Quantity?, Quantity> solvedAsConcentrations;
     private readonly Dictionary<Quantity, bool> varies = [];
     private readonly Dictionary<Quantity, Expr?> rates = [],
         starts = [];
@@ -16,6 +18,7 @@ internal sealed class SbmlDynamics
     public SbmlDynamics(SbmlModel model, Transcript transcript)
     {
         (this.model, this.transcript, lowering, beforeStart) = (model, transcript, new(Lower), new(BeforeStart));
+        constants = new SbmlConstants(model, own => Lowered(AtStart(own.Rule ?? own.Initial!)));
         AlgebraicRules.Solve(model);
         List<Expr> nodes = Expr.NodesOf(model.Formulas);
         HashSet<Quantity?> used = [.. nodes.Select(model.ReadBy)];
@@ -36,6 +39,16 @@ internal sealed class SbmlDynamics
         foreach (Quantity species in model.Quantities.FindAll(own => own is { Kind: QuantityKind.Species, Rule: null, Rate: null }))
             AddEquation(species);
         varies.Clear();
+        solvedAsConcentrations = model.Quantities.Where(own => own.Rate is not null).ToLookup(own => own.Home);
+        foreach (
+            Quantity home in solvedAsConcentrations
+                .Select(alike => alike.Key)
+                .OfType<Quantity>()
+                .Where(home => home.Rule is { } rule && Jumps(rule, []))
+        )
+            throw home.Place.Error(
+                $"a rate rule for a concentration is not supported in '{home.Name}', which events resize through its rule"
+            );
     }
 
     public bool HasDelays { get; }
@@ -58,6 +71,11 @@ internal sealed class SbmlDynamics
                 model.ReadBy(node) is { } read ? Varies(read) : node.Op == Op.Definition && node.Symbol == MathReader.RateOf
             );
 
+    /// <summary>Null if it changes.</summary>
+    public double? ConstantValue(Expr value) => Varies(value) ? null : constants.Value(Lowered(value));
+
+    public double StartOf(Quantity own) => constants.Value(own.Read);
+
     /// <summary>Without rates of change, and with only names delayed.</summary>
     public Expr Lowered(Expr value) => lowering.Apply(value);
 
@@ -75,21 +93,28 @@ internal sealed class SbmlDynamics
                 throw own.Place.Error(
                     $"a delayed event that sets '{target.Name}', a concentration in a compartment that changes, is not supported"
                 );
-            yield return target.Amount is { } amount ? (amount, value * target.Home!.Read) : (target, value);
-            foreach (
-                Quantity inside in target.Kind != QuantityKind.Compartment
-                    ? []
-                    : model.Quantities.FindAll(other =>
-                        other.Home == target && other.Rate is not null && !own.Assignments.Exists(given => given.Target == other)
-                    )
-            )
-                yield return (inside, inside.Read * target.Read / value);
+            if (target.Amount is { } amount)
+                yield return (amount, value * target.Home!.Read);
+            else if (target.Rate is null || !own.Assignments.Exists(given => given.Target == target.Home))
+                yield return (target, value);
+            foreach (Quantity inside in solvedAsConcentrations[target])
+                yield return (
+                    inside,
+                    (own.Assignments.Find(given => given.Target == inside).Value ?? inside.Read) * target.Read / value
+                );
         }
     }
 
     private static Expr Shifted(Expr value, Expr time) => Rewriter.Rewrite(value, (node, rewriter) => node.Op == Op.Time ? time
             : node.Has(Traits.Time) ? rewriter.Descend(node)
             : node);
+
+    private bool Jumps(Expr value, HashSet<Quantity> seen) =>
+        value
+            .Nodes()
+            .Select(model.ReadBy)
+            .OfType<Quantity>()
+            .Any(own => own.IsSetByEvent || (seen.Add(own) && own.Rule is { } rule && Jumps(rule, seen)));
 
     private void AddEquation(Quantity species)
     {
@@ -120,6 +145,13 @@ internal sealed class SbmlDynamics
     {
         if (node.Op == Op.Definition && node.Symbol == MathReader.RateOf)
             return RateOf(model.ReadBy(node.Args[0]) ?? throw node.Place!.Error("rateOf takes the id of a quantity"), node);
+
+        // To SBML a comparison with NaN is false.
+        if (
+            node.Op is Op.Less or Op.LessOrEqual or Op.Equal
+            && Array.Exists(node.Args, side => side.Free.Length == 0 && ConstantValue(side) is double.NaN)
+        )
+            return Expr.Zero;
         if (node.Op != Op.At)
             return rewriter.Descend(node);
         Expr value = rewriter.Apply(node.Args[0]);

@@ -229,13 +229,19 @@ internal sealed class SbmlExport
 
     private XElement EventOf(Event own, int position)
     {
-        Expr condition = own.Condition ?? Expr.Binary(Op.LessOrEqual, own.WrittenTime!, Expr.Time);
+        // Its times are fixed at the start, whatever events then do to their parameters.
+        var atStart = new Rewriter(
+            (node, rewriter) =>
+                node.Op == Op.Parameter && node.Free.Length == 0 && Array.Exists(model.States, state => state.Holds == node.Symbol)
+                    ? Expr.Number(math.Indices.Evaluate(node))
+                    : rewriter.Descend(node)
+        );
+        Expr first = atStart.Apply(own.WrittenTime ?? Expr.Zero),
+            condition = own.Condition ?? Expr.Binary(Op.LessOrEqual, first, Expr.Time);
         if (own.WrittenInterval is { } interval)
         {
-            // It is true in the first half of each interval.
-            Expr turns = (Expr.Time - own.WrittenTime!) / interval,
-                count = Function.Floor.Of(turns);
-            condition = Expr.Binary(Op.And, condition, Expr.Binary(Op.Less, turns - count, Expr.Number(0.5)));
+            Expr count = Recurring.Count(first, atStart.Apply(interval));
+            condition = Recurring.Trigger(first, atStart.Apply(interval));
             condition = double.IsFinite(own.Until)
                 ? Expr.Binary(
                     Op.And,

@@ -40,7 +40,7 @@ internal sealed partial class SbmlFile
                 .Error(
                     $"the SBML package '{required.Name.NamespaceName.Split('/').SkipLast(1).LastOrDefault() ?? required.Name.NamespaceName}' is required by this file, and is not supported"
                 );
-        Model = Children(Root, "model").ToList() is [var only] ? only : throw PlaceOf(Root).Error("the file must hold one <model>");
+        Model = Children(Root, "model") is [var only] ? only : throw PlaceOf(Root).Error("the file must hold one <model>");
     }
 
     public XElement Root { get; }
@@ -59,19 +59,22 @@ internal sealed partial class SbmlFile
 
     /// <summary>The children that belong to SBML's core, without notes and annotations.</summary>
     /// <exception cref="ModelException">One is not among those known.</exception>
-    public IEnumerable<XElement> Children(XElement parent, params string[] known) =>
-        parent
-            .Elements()
-            .Where(child => child.Name.Namespace == Root.Name.Namespace && child.Name.LocalName is not ("notes" or "annotation"))
-            .Select(child =>
-                known.Contains(child.Name.LocalName)
-                    ? child
-                    : throw PlaceOf(child)
-                        .Error(
-                            $"<{child.Name.LocalName}> is not supported within <{parent.Name.LocalName}>",
-                            Spelling.Suggest(child.Name.LocalName, known)
-                        )
-            );
+    public List<XElement> Children(XElement parent, params string[] known)
+    {
+        List<XElement> children =
+        [
+            .. parent
+                .Elements()
+                .Where(child =>
+                    child.Name.Namespace == Root.Name.Namespace && child.Name.LocalName is not ("notes" or "annotation")
+                ),
+        ];
+        return children.Find(child => !known.Contains(child.Name.LocalName)) is { Name.LocalName: var name } odd
+            ? throw PlaceOf(odd).Error($"<{name}> is not supported within <{parent.Name.LocalName}>", Spelling.Suggest(name, known))
+            : children;
+    }
+
+    public void RequireOnly(XElement parent, params string[] known) => Children(parent, known);
 
     public XElement? Child(XElement parent, string name) =>
         parent.Elements(Root.Name.Namespace + name).Take(2).ToList() is [_, var second]

@@ -11,7 +11,6 @@ internal sealed class SbmlImport
     private readonly Transcript transcript;
     private readonly SbmlModel model;
     private readonly SbmlDynamics dynamics;
-    private readonly Dictionary<Quantity, bool> isFinite = [];
 
     private SbmlImport(SbmlFile file, Transcript transcript)
     {
@@ -44,11 +43,9 @@ internal sealed class SbmlImport
         bool IsParameter(Quantity own) =>
             own.Rate is null && own.Kind != QuantityKind.Reaction && (own.Rule is null || !dynamics.Varies(own));
         Section(all.Where(IsParameter), own =>
-            (
-                $"{(IsFinite(own) || own.IsSetByEvent ? "param" : "let")} {own.Name}",
-                dynamics.Lowered(dynamics.AtStart(own.Rule ?? own.Initial!))
-            )
+            ($"{(IsFinite(own) ? "param" : "let")} {own.Name}", dynamics.Lowered(dynamics.AtStart(own.Rule ?? own.Initial!)))
         );
+        RequireFiniteStates();
         transcript.Gap();
         model.Functions.Write(model.Formulas);
         foreach (bool areReactions in (bool[])[false, true])
@@ -87,15 +84,23 @@ internal sealed class SbmlImport
     }
 
     // A parameter must have a finite value, but a 'let' may be anything.
-    private bool IsFinite(Quantity own)
+    private bool IsFinite(Quantity own) => double.IsFinite(dynamics.StartOf(own)) || (own.Rule ?? own.Initial) is { Op: Op.Number };
+
+    private void RequireFiniteStates()
     {
-        if (isFinite.TryAdd(own, true))
-            isFinite[own] = (own.Rule ?? own.Initial!)
-                .Nodes()
-                .TrueForAll(node =>
-                    model.ReadBy(node) is { } other ? IsFinite(other) : !(node.Op == Op.Divide && node.Args[1].IsZero)
-                );
-        return isFinite[own];
+        bool IsNotFinite(Expr? value) =>
+            value is not null && dynamics.ConstantValue(value) is { } constant && !double.IsFinite(constant);
+        IEnumerable<Quantity> faulty = model
+            .Events.SelectMany(own => own.Assignments)
+            .Where(own => IsNotFinite(own.Value))
+            .Select(own => own.Target)
+            .Concat(
+                model
+                    .Quantities.ToList()
+                    .Where(own => (own.Rate is not null || own.IsSetByEvent) && (IsNotFinite(own.Rate) || IsNotFinite(own.Initial)))
+            );
+        foreach (Quantity own in faulty)
+            throw own.Place.Error($"'{own.Name}' changes with time and is not always finite, which is not supported");
     }
 
     private void WriteEvent(SbmlEvent own)
@@ -104,22 +109,27 @@ internal sealed class SbmlImport
         List<(Quantity Target, Expr Value)> assignments = [.. dynamics.Assignments(own)];
 
         // The options that could make no difference are left out.
-        bool mayWait = own.Delay is not null || model.Events.Count > 1,
-            isAtTime =
-                own.Trigger is
-                { Op: Op.LessOrEqual, Args: [{ Op: Op.Number, Value: > 0 and < double.PositiveInfinity }, { Op: Op.Time }] };
+        bool mayWait = own.Delay is not null || model.Events.Count > 1;
+        string? schedule =
+            own.Trigger is { Op: Op.LessOrEqual, Args: [{ Op: Op.Number, Value: > 0 } time, { Op: Op.Time }] } ? $"at {Print(time)}"
+            : own is { FiresAtStart: true, IsPersistent: true }
+            && Recurring.Of(own.Trigger) is var (first, interval)
+            && dynamics.ConstantValue(first) >= 0
+            && dynamics.ConstantValue(interval) > 0
+                ? $"every {Print(interval)}, from = {Print(first)}"
+            : null;
         string?[] heading =
         [
-            isAtTime ? $"at {Print(own.Trigger.Args[0])}" : $"when {Print(own.Trigger)}",
+            schedule ?? $"when {Print(own.Trigger)}",
             own.Delay is null ? null : $"delay = {Print(own.Delay)}",
             own.Priority is null ? null : $"priority = {Print(own.Priority)}",
             own.TakesValuesEarly && mayWait && assignments.Exists(assignment => dynamics.Varies(assignment.Value))
                 ? "values = early"
                 : null,
-            own.FiresAtStart && !isAtTime ? "at_start = true" : null,
+            own.FiresAtStart && schedule is null ? "at_start = true" : null,
             !own.IsPersistent
             && mayWait
-            && !isAtTime
+            && schedule is null
             && (
                 own.Delay is not null
                 || own.Trigger.Nodes().Select(model.ReadBy).Any(read => read is not null && dynamics.Varies(read))

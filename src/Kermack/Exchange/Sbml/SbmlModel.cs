@@ -31,7 +31,7 @@ internal sealed class SbmlModel
     public SbmlModel(SbmlFile file, Transcript transcript)
     {
         (this.file, this.transcript) = (file, transcript);
-        _ = file.Children(file.Model, Lists).Count();
+        file.RequireOnly(file.Model, Lists);
         List<XElement> reactions = [.. Items("listOfReactions", "reaction")],
             species = [.. Items("listOfSpecies", "species")];
         List<(XElement Element, QuantityKind Kind, string Value)> declared =
@@ -172,11 +172,8 @@ internal sealed class SbmlModel
                 $"'{reaction.Name}' is a fast reaction, which is not supported",
                 "Give it a large rate constant instead."
             );
-        XElement? law =
-            file.Children(element, "listOfReactants", "listOfProducts", "listOfModifiers", "kineticLaw")
-                .Count(own => own.Name.LocalName == "kineticLaw") > 0
-                ? file.Child(element, "kineticLaw")
-                : null;
+        file.RequireOnly(element, "listOfReactants", "listOfProducts", "listOfModifiers", "kineticLaw");
+        XElement? law = file.Child(element, "kineticLaw");
         Dictionary<string, Quantity> locals = [];
         foreach (
             XElement local in law is null
@@ -248,7 +245,7 @@ internal sealed class SbmlModel
     // Null if it can have no effect.
     private SbmlEvent? ReadEvent(XElement element)
     {
-        _ = file.Children(element, "trigger", "delay", "priority", "listOfEventAssignments").Count();
+        file.RequireOnly(element, "trigger", "delay", "priority", "listOfEventAssignments");
         List<(Quantity Target, Expr Value)> assignments =
         [
             .. from assignment in file.Items(element, "listOfEventAssignments", "eventAssignment")

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Kermack.Models;
 using Kermack.Text;
 
 namespace Kermack.Exchange.Xpp;
@@ -32,14 +31,7 @@ internal sealed partial class XppFile
     public XppFile(SourceText source, Transcript transcript)
     {
         this.transcript = transcript;
-        double Subscript(XppLine inner, int j) =>
-            new Interpreter().Evaluate(
-                new XppFormula(inner, 0, inner.Text.Length, null, transcript)
-                {
-                    Locals = { ["j"] = Symbolic.Expr.Number(j) },
-                }.Parse()
-            );
-        XppLines.Of(source, Subscript).ForEach(Read);
+        XppLines.Of(source).ForEach(Read);
     }
 
     public List<string> Comments { get; } = [];
@@ -152,6 +144,9 @@ internal sealed partial class XppFile
 
     private void Define(XppLine line, int start, XppKind? kind)
     {
+        // No formula can read an auxiliary, so its name may be a label such as P.E.
+        if (kind == XppKind.Auxiliary && line.Text.IndexOf('=') is var sign && sign > start)
+            line = line with { Text = line.Text[..start] + line.Text[start..sign].Replace('.', '_') + line.Text[sign..] };
         if (Left().Match(line.Text, start) is not { Success: true } left)
             throw line.At(start)
                 .Error(line.Text.StartsWith('0') ? "an algebraic equation is not supported" : "this is no statement of XPPAUT");
@@ -164,11 +159,6 @@ internal sealed partial class XppFile
             Starts.Add((definition, true));
             return;
         }
-        if (inside is "t" or "T")
-            throw line.Whole.Error(
-                $"{definition.Name}(t) = ... is a Volterra equation to XPPAUT, which is not supported",
-                $"For a quantity that changes with time, write {definition.Name} = ..."
-            );
         HasSteps |= inside is "t+1" or "T+1";
         Definitions.Add(
             left.Groups["rate"].Success || inside is "t+1" or "T+1" ? definition with { Kind = XppKind.State }

@@ -19,7 +19,7 @@ internal interface IXppNames
 }
 
 /// <summary>Parses a formula with XPPAUT's precedence, in which comparisons bind as tightly as powers, and all operators from the left.</summary>
-internal sealed partial class XppFormula(XppLine line, int start, int end, IXppNames? names, Transcript transcript)
+internal sealed partial class XppFormula(XppLine line, int start, int end, IXppNames names, Transcript transcript)
 {
     private const int MostTerms = 100_000;
     private static readonly string[] Unsupported =
@@ -175,7 +175,7 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
         if (Current != "(" && Locals.TryGetValue(word, out Expr? local))
             return local;
         Expr[]? arguments = Current == "(" ? Arguments() : null;
-        return names?.Use(word, arguments, place)
+        return names.Use(word, arguments, place)
             ?? BuiltIn(word, arguments ?? [], place)
             ?? throw place.Error(
                 Unsupported.Contains(word)
@@ -194,26 +194,28 @@ internal sealed partial class XppFormula(XppLine line, int start, int end, IXppN
             ("heav", 1) => transcript.Call("heaviside", a),
             ("erfc", 1) => Expr.One - Function.Erf.Of(a[0]),
             ("not", 1) => Expr.Binary(Op.Equal, a[0], Expr.Zero),
+            ("mod", 2)
+                when new Interpreter().Evaluate(Plain(a[1])) < 0 && a[0] - a[1] * Transcript.Truncated(a[0] / a[1]) is var rest =>
+                Expr.If(Expr.Binary(Op.Less, rest, Expr.Zero), rest + a[1], rest),
             ("log10" or "sign" or "ceil", 1) or ("mod" or "atan2", 2) => transcript.Call(name, a),
             ("min" or "max", 2) => Expr.Binary(name == "min" ? Op.Min : Op.Max, a[0], a[1]),
-            ("delay", 2) => names?.Delayed(a[0], a[1], place),
-            ("shift", 2) => names?.Shifted(a[0], Whole(a[1], place), place),
-            ("del_shft", 3) => names?.Delayed(names.Shifted(a[0], Whole(a[1], place), place), a[2], place),
+            ("delay", 2) => names.Delayed(a[0], a[1], place),
+            ("shift", 2) => names.Shifted(a[0], Whole(a[1], place), place),
+            ("del_shft", 3) => names.Delayed(names.Shifted(a[0], Whole(a[1], place), place), a[2], place),
             (_, 1) => Function.Named.FirstOrDefault(function => function.Name == name)?.Of(a[0]),
             _ => null,
         };
 
+    // Only numbers and parameters have values here.
+    private static Expr Plain(Expr value) => Rewriter.Rewrite(value, (node, rewriter) => node
+                is { Op: Op.Definition, Symbol.Name: "mod", Args: [var x, var y] }
+                ? rewriter.Apply(x - y * Function.Floor.Of(x / y))
+            : node.Op is Op.Definition or Op.At ? Expr.Number(double.NaN)
+            : rewriter.Descend(node));
+
     private int Whole(Expr count, Place place)
     {
-        var evaluable = new Rewriter(
-            (node, rewriter) =>
-                node is { Op: Op.Definition, Symbol.Name: "mod", Args: [var x, var y] }
-                    ? rewriter.Apply(x - y * Function.Floor.Of(x / y))
-                    : rewriter.Descend(node)
-        );
-        double value = count.Nodes().Exists(node => node is { Op: Op.Definition, Symbol.Name: not "mod" })
-            ? double.NaN
-            : new Interpreter().Evaluate(evaluable.Apply(count));
+        double value = new Interpreter().Evaluate(Plain(count));
         if (!(Math.Abs(value) < 1e9))
             throw place.Error(
                 "the ends of a sum and the size of a shift are supported only where they are made of numbers and parameters"

@@ -69,7 +69,7 @@ internal sealed partial class XppImport : IXppNames
     {
         if (DefinitionOf(name)?.Kind != XppKind.State)
             throw place.Error("only a name that has an equation can be delayed");
-        if (Option("delay") is null && delayed.Count == 0)
+        if (delayed.Count == 0 && Option("delay") is null)
             transcript.Warn(place, "XPPAUT ignores delays unless '@ delay=...' gives the longest; this import does not");
         delayed.Add(name.Symbol);
         return Expr.At(name, Expr.Time - delay, null);
@@ -204,7 +204,7 @@ internal sealed partial class XppImport : IXppNames
             : sign > 0 ? Expr.Binary(Op.LessOrEqual, right, left)
             : Expr.Binary(Op.LessOrEqual, left, right);
 
-        // XPPAUT assigns one after another, so each formula reads the values assigned before it.
+        // XPPAUT assigns the variables one after another, and then the parameters.
         OrderedDictionary<Symbol, Expr> assigned = [];
         Dictionary<string, Expr> earlier = new(StringComparer.OrdinalIgnoreCase);
         int at = flag.Groups[4].Index;
@@ -218,16 +218,12 @@ internal sealed partial class XppImport : IXppNames
                     || target.Definition.Kind is not (XppKind.State or XppKind.Parameter)
                 )
                     throw line.At(at).Error($"a flag can set only a variable or a parameter, but '{name}' is neither");
-                earlier[name] = assigned[target.Symbol] = new XppFormula(
-                    line,
-                    at + part.IndexOf('=') + 1,
-                    at + part.Length,
-                    this,
-                    transcript
-                )
+                assigned[target.Symbol] = new XppFormula(line, at + part.IndexOf('=') + 1, at + part.Length, this, transcript)
                 {
                     Locals = earlier,
                 }.Parse();
+                if (target.Definition.Kind == XppKind.State)
+                    earlier[name] = assigned[target.Symbol];
             }
             at += part.Length + 1;
         }

@@ -26,9 +26,7 @@ internal static partial class XppLines
 {
     private const int MostLines = 200_000;
 
-    /// <param name="source">The file.</param>
-    /// <param name="subscript">Gives the value of what stands in square brackets, for a value of j.</param>
-    public static List<XppLine> Of(SourceText source, Func<XppLine, int, double> subscript)
+    public static List<XppLine> Of(SourceText source)
     {
         List<XppLine> lines = [],
             block = [];
@@ -45,9 +43,7 @@ internal static partial class XppLines
             if (last < first)
                 throw head.Whole.Error($"the range {range.Value} is empty");
             string Value(XppLine line, Match bracket, int j) =>
-                Phrases.Exact(
-                    bracket.Value == range.Value ? j : subscript(new XppLine(bracket.Groups[1].Value, line.Whole, false), j)
-                );
+                Phrases.Exact(bracket.Value == range.Value ? j : Subscript(bracket.Groups[1].Value, j, line));
             for (int j = first; j <= last; j++)
                 lines.AddRange(
                     body.Select(line => new XppLine(
@@ -71,7 +67,11 @@ internal static partial class XppLines
             }
             else if (line.Text[0] is '#' or '"' || (open is null && !range.Success))
             {
-                lines.Add(line);
+                lines.Add(
+                    line.Text[0] is not ('#' or '"') && Element().IsMatch(line.Text)
+                        ? new XppLine(Element().Replace(line.Text, "$1"), line.Whole, false)
+                        : line
+                );
             }
             else if (open is null)
             {
@@ -85,6 +85,24 @@ internal static partial class XppLines
         return open is var (_, unclosed)
             ? throw unclosed.Whole.Error("this block of arrays is never closed", "End it with a line that holds only %.")
             : lines;
+    }
+
+    private static double Subscript(string text, int j, XppLine line)
+    {
+        static int? Whole(string digits) => int.TryParse(digits, out int value) ? value : null;
+        string plain = text.Replace(" ", "").ToLowerInvariant();
+        double? value = plain switch
+        {
+            "j" => j,
+            ['j', '+' or '-', ..] => (double)j + Whole(plain[1..]),
+            ['j', '*', ..] => (double)j * Whole(plain[2..]),
+            _ => Whole(plain),
+        };
+        return value
+            ?? throw line.Whole.Error(
+                $"the subscript [{text}] is not supported",
+                "XPPAUT takes j, j+1, j-1, j*2 or a whole number."
+            );
     }
 
     private static IEnumerable<XppLine> Joined(SourceText source)
@@ -111,6 +129,9 @@ internal static partial class XppLines
 
     [GeneratedRegex(@"\[([^\[\]]*)\]")]
     private static partial Regex Bracket();
+
+    [GeneratedRegex(@"\[([0-9]+)\]")]
+    private static partial Regex Element();
 
     [GeneratedRegex(@"^d(o|on|one)?(\s*#.*)?$", RegexOptions.IgnoreCase)]
     private static partial Regex Done();

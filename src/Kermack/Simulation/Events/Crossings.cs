@@ -27,9 +27,11 @@ internal sealed class Crossings
     {
         (this.program, this.flow, this.step) = (program, flow, step);
         levelFrame = new Frame(program.Levels, flow.History, flow.IntegralTolerance);
+
+        // With the padding, the states are rounded just as those at which the step is then cut.
         (inputs, state, levels, passedZero) = (
             new double[program.FirstMode + program.Count],
-            new double[step.Size],
+            new double[step.Padded],
             new double[program.Count],
             new bool[program.Count]
         );

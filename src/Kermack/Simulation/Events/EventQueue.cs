@@ -50,7 +50,7 @@ internal sealed class EventQueue
         {
             if (own.Interval is { } interval && new StepGrid(own.Time, interval) is var times)
                 Schedule(index, Math.Max(0, times.AtOrBefore(model.StartTime) + (times.Holds(model.StartTime) ? 0 : 1)));
-            else if (own.Time >= model.StartTime - Slack(own.Time))
+            else if (double.IsFinite(own.Time) && own.Time >= model.StartTime - Slack(own.Time))
                 schedule.Enqueue((index, 0), own.Time);
         }
     }

@@ -238,6 +238,9 @@ internal sealed class Fitter
                 Follows = [.. values.Select((_, axis) => Follows(axis))],
             },
             request
+                ?? Models
+                    .Pulses.Omission(Analyzer.Analysed(Predictor.Model).EventsLeftOut)
+                    ?.Replace("The analysis is", "R0 is that")
         );
     }
 
