@@ -12,7 +12,8 @@ namespace Kermack.Tables;
 /// <summary>An Excel workbook. Its sheets become tables of text, in which numbers and dates can be read only one way.</summary>
 internal sealed class Workbook
 {
-    private const int UnpackedMegabytes = 512;
+    private const int UnpackedMegabytes = 512,
+        MostSheetsTried = 5;
     private const long MostPlaces = 4L * Table.MostCells;
     private readonly Table whole;
     private readonly byte[] bytes;
@@ -63,6 +64,10 @@ internal sealed class Workbook
             var other => Convert.ToString(other, CultureInfo.InvariantCulture)!.Trim(),
         };
 
+    // Beside its data, a workbook often has a sheet of notes.
+    private bool HoldsATable(string name) =>
+        Sheet(new TableOptions { Sheet = name }).Rows.Exists(row => Array.Exists(row.Cells, CellNumber.IsNumber));
+
     private int PositionOf(TableOptions options)
     {
         List<string> names = Names;
@@ -70,6 +75,7 @@ internal sealed class Workbook
         {
             return NamesInUse is [var only] ? names.IndexOf(only)
                 : names.Count == 1 ? 0
+                : NamesInUse.Count <= MostSheetsTried && NamesInUse.FindAll(HoldsATable) is [var data] ? names.IndexOf(data)
                 : throw whole.Fault(
                     names.Count == 0
                         ? "the workbook has no sheets"

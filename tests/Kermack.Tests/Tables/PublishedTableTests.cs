@@ -49,11 +49,13 @@ public sealed class PublishedTableTests : IDisposable
     }
 
     [Fact]
-    public void ASheetGivesTheCleanResultAndMustBeChosen()
+    public void ASheetGivesTheCleanResultAndMustBeChosenAmongSeveralWithNumbers()
     {
         string path = Workbook("notes,1", "date,cases\n43899,984\n43906,1010\n43913,NA\n43920,12500");
         Assert.Contains("--sheet", Assert.Throws<ModelException>(() => Read(path)).Message);
         AssertClean(Read(path, "cases", ("sheet", "s2")));
+        File.Delete(path);
+        AssertClean(Read(Workbook("Read me", "date,cases\n43899,984\n43906,1010\n43913,NA\n43920,12500")));
     }
 
     [Fact]
