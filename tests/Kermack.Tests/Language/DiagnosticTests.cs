@@ -31,7 +31,7 @@ public class DiagnosticTests
     [InlineData("x' = 1; init x = 1; infected X", 3, 10, "Did you mean 'x'?")]
     [InlineData("time 5..1", 1, 1, "run forward")]
     [InlineData("x' = 1 § 2; init x = 1", 1, 8, "U+00A7")]
-    [InlineData("every 1: x = 0", 1, 1, "not supported")]
+    [InlineData("every 1: x = 0", 1, 10, "an event needs a state")]
     [InlineData("period 6; x' = sin(t); init x = 1", 1, 8, "do not have the period 6")]
     [InlineData("period 1; x' = if(17.2 < t < 17.201, 1, 0); init x = 1", 1, 8, "do not have the period 1")]
     [InlineData("period 1; x' = -x(t - 1 - sin(t)/2); init x = 1", 1, 8, "do not have the period 1")]

@@ -50,14 +50,20 @@ public class LayeringTests
             !Path.GetFileName(reference).StartsWith("kermack", StringComparison.OrdinalIgnoreCase)
         );
 
+        // Binding is slow, so only those names are bound that could lead to a wrong folder, and one that must be found.
+        ILookup<string, string> homes = trees
+            .SelectMany(tree => tree.GetRoot().DescendantNodes().Select(DeclaredName).OfType<string>().Select(name => (name, Folder: FolderOf(tree))))
+            .Distinct()
+            .ToLookup(own => own.name, own => own.Folder);
         HashSet<(string From, string To)> uses = [];
         foreach (SyntaxTree tree in trees)
         {
             SemanticModel meaning = compilation.GetSemanticModel(tree);
+            HashSet<string> allowed = [FolderOf(tree), .. Reachable(FolderOf(tree))];
             foreach (
                 SimpleNameSyntax name in tree.GetRoot(TestContext.Current.CancellationToken)
                     .DescendantNodes()
-                    .OfType<SimpleNameSyntax>()
+                    .OfType<SimpleNameSyntax>().Where(name => name.Identifier.Text == "Echelon" || !allowed.IsSupersetOf(homes[name.Identifier.Text]))
             )
             {
                 if (
@@ -70,6 +76,16 @@ public class LayeringTests
         Assert.Contains(("Analysis", "Numerics"), uses);
         Assert.DoesNotContain(uses, use => use.From != use.To && !Reachable(use.From).Contains(use.To));
     }
+
+    // A member is reached through its type, unless it is an extension.
+    private static string? DeclaredName(SyntaxNode node) =>
+        node switch
+        {
+            BaseTypeDeclarationSyntax type => type.Identifier.Text,
+            DelegateDeclarationSyntax type => type.Identifier.Text,
+            MethodDeclarationSyntax { ParameterList.Parameters: [var first, ..] } method when first.Modifiers.Any(SyntaxKind.ThisKeyword) => method.Identifier.Text,
+            _ => null,
+        };
 
     private static HashSet<string> Reachable(string folder)
     {
