@@ -30,10 +30,15 @@ internal sealed class Fits(string built)
         double Error(double beta, double gamma) =>
             Math.Max(Math.Abs(beta / reference.Beta - 1), Math.Abs(gamma / reference.Gamma - 1));
 
+        // Without infected classes there is no R0 to work out, as there is none for the peer.
+        Model plain = Model.Parse(File.ReadAllText("examples/sir.model").Replace("infected I", ""));
         FitOptions search = Options(Noise.Normal, intervals: false);
-        FitResult fit = model.Fit(table, search);
+        FitResult fit = plain.Fit(table, search);
+
+        // A fit runs through much code, which the JIT needs some seconds to optimise.
+        Timing.Once(() => plain.Fit(table, search), 2000);
         double error = Error(fit.Estimates["beta"].Value, fit.Estimates["gamma"].Value),
-            seconds = Timing.Seconds(() => model.Fit(table, search));
+            seconds = Timing.Seconds(() => plain.Fit(table, search));
         Timing.Print(
             $"| Two parameters, 60 rows | error | time | ratio |\n|---|---|---|---|\n| Kermack | {error:0.0e0} | {1e3 * seconds:0.00} ms | |"
         );
@@ -45,7 +50,7 @@ internal sealed class Fits(string built)
             );
         }
         Timing.Print(
-            $"\nWith a model that is not yet compiled: {1e3 * Timing.Seconds(() => model.With("N", 10000).Fit(table, search)):0.0} ms."
+            $"\nWith a model that is not yet compiled: {1e3 * Timing.Seconds(() => plain.With("N", 10000).Fit(table, search)):0.0} ms."
         );
         Timing.Print(
             $"The whole tool, with eight starts and all intervals: {Scaling.Measure(built, "fit", "examples/sir.model", "--data", table, "--match", "I=I", "--free", "beta,gamma").Seconds:0.00} s.\n"

@@ -3,7 +3,11 @@ using Kermack.Numerics;
 namespace Kermack.Studies.Fitting;
 
 /// <summary>Where a descent ended, and why that is no minimum; null if it is one.</summary>
-internal sealed record Landing(Trial Trial, string? Trouble);
+internal sealed record Landing(Trial Trial, string? Trouble)
+{
+    /// <summary>The cost around it, if the descent has that already.</summary>
+    public Quadratic? Local { get; init; }
+}
 
 /// <summary>Lowers the cost by Fisher's scoring, within a trust region and the bounds.</summary>
 /// <param name="objective">The cost.</param>
@@ -16,18 +20,33 @@ internal sealed class Descent(Objective objective, double enough, int held = -1)
         Negligible = 1e-4;
     private double radius = 1;
 
+    /// <summary>Takes rough steps for as long as they gain much.</summary>
+    public Landing FromAfar(Trial trial)
+    {
+        Objective rough = objective with { IsRough = true };
+        for (double gain = double.PositiveInfinity, steps = 0; gain > 5 && steps < MostSteps; steps++)
+        {
+            Quadratic local = rough.Around(trial);
+            Information? information = IsFinite(local) ? Movable(trial, local) : null;
+            Trial next = (information?.Step(local.Gradient, 0) is { } full && Gain(local, full) > 1 ? Improve(trial, local, information!, full) : null) ?? trial;
+            (gain, trial) = (trial.Cost - next.Cost, next);
+        }
+        radius = Math.Max(radius, 0.1);
+        return From(trial);
+    }
+
     public Landing From(Trial trial)
     {
         for (int steps = 0, idle = 0; steps < MostSteps; steps++)
         {
             Quadratic local = objective.Around(trial, held);
-            if (!Vectors.AreFinite(local.Curvature.Values) || !Vectors.AreFinite(local.Gradient))
+            if (!IsFinite(local))
                 return new Landing(trial, "the model's values are too large there");
             Information information = Movable(trial, local);
             double[] full = information.Step(local.Gradient, 0);
             double promise = Gain(local, full);
             if (promise < enough || Vectors.MaxAbs(full) < objective.Predictor.Tolerance)
-                return new Landing(trial, null);
+                return new Landing(trial, null) { Local = local };
 
             Trial? next = Improve(trial, local, information, full);
             if (next is null && promise < Math.Max(Negligible, enough))
@@ -41,6 +60,8 @@ internal sealed class Descent(Objective objective, double enough, int held = -1)
         }
         return new Landing(trial, $"the likelihood was still rising after {MostSteps} steps");
     }
+
+    private static bool IsFinite(Quadratic local) => Vectors.AreFinite(local.Curvature.Values) && Vectors.AreFinite(local.Gradient);
 
     private static double Gain(Quadratic local, double[] step) =>
         -step.Select((move, axis) => move * (local.Gradient[axis] + Vectors.Dot(local.Curvature.Row(axis), step) / 2)).Sum();

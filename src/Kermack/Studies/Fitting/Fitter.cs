@@ -69,7 +69,7 @@ internal sealed class Fitter
             TryRelease(axis);
         for (int restarts = 0; ; restarts++)
         {
-            var information = new Information(objective.Around(best.Trial).Curvature, _ => true, Predictor.Tolerance);
+            var information = new Information((best.Local ?? objective.Around(best.Trial)).Curvature, _ => true, Predictor.Tolerance);
             (Quantity? r0, string? whyNoR0) = R0Around(best.Trial);
             List<(End Low, End High)> ends = options.Intervals && best.Trouble is null ? Profiles(best.Trial, information, r0) : [];
             Trial seen = ends.SelectMany(own => new[] { own.Low.Best, own.High.Best })
@@ -120,7 +120,7 @@ internal sealed class Fitter
             .. given is null ? [] : new[] { given },
             .. Map(Scattered(others * ScreenedForEach), objective.Try).OfType<Trial>().OrderBy(trial => trial.Cost).Take(others),
         ];
-        return starts.Count > 0 ? Map(starts, start => new Descent(objective, Enough).From(start)) : throw failure!;
+        return starts.Count > 0 ? Map(starts, start => new Descent(objective, Enough).FromAfar(start)) : throw failure!;
     }
 
     // Over the bounds where there are two, and otherwise within a factor of ten of the model's value.
@@ -235,7 +235,7 @@ internal sealed class Fitter
                 Scale.Around(found.Value)
             )
             {
-                Follows = [.. values.Select((_, axis) => Follows(axis))],
+                Follows = options.Intervals ? [.. values.Select((_, axis) => Follows(axis))] : null,
             },
             request
                 ?? Models

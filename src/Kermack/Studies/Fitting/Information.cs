@@ -31,6 +31,8 @@ internal sealed class Information
         modes.AddRange(axes.Select((_, k) => (split.EigenValues[k].Real, split.EigenVectors.Column(k).ToArray())));
     }
 
+    public bool SeesAll => axes.Length == size && modes.TrueForAll(mode => mode.Value > faintest);
+
     /// <summary>Whether the coordinate has any effect.</summary>
     public bool Sees(int axis) => axes.Contains(axis);
 

@@ -34,6 +34,9 @@ internal sealed record Objective(
 {
     public Pull? Pull { get; init; }
 
+    /// <summary>Takes slopes to one side only, at half the work. That will do far from the minimum.</summary>
+    public bool IsRough { get; init; }
+
     /// <summary>A solution that needs more counts as failed, so that a wild trial cannot stall the search.</summary>
     public double MostWork { get; init; } = double.PositiveInfinity;
 
@@ -174,7 +177,8 @@ internal sealed record Objective(
             moved[axis] = Math.Clamp(at[axis] + move, Unknowns[axis].Least, Unknowns[axis].Most);
             return moved[axis] != at[axis] && function(moved) is { } values ? (moved[axis], values) : (at[axis], here);
         }
-        ((double low, double[] below), (double high, double[] above)) = (Side(-step), Side(step));
+        (double high, double[] above) = Side(step);
+        (double low, double[] below) = IsRough && high > at[axis] ? (at[axis], here) : Side(-step);
         double[] slope = new double[here.Length];
         for (int k = 0; high > low && k < slope.Length; k++)
             slope[k] = (above[k] - below[k]) / (high - low);
