@@ -10,7 +10,7 @@ internal sealed class ImportCommand : ModelCommand
     public ImportCommand()
         : base(
             "import",
-            "Writes an SBML or XPPAUT file in the model language. Every command also takes such a file directly.\nExample: kermack import published.xml --infected E,I --out mine.model"
+            "Writes an SBML or XPPAUT file in the model language. Every command also takes such a file directly.\nExample: kermack import sirs-delay.xml --infected I --out mine.model"
         ) => Options.Add(output);
 
     protected override void Run(Model[] models, ParseResult parsed, Terminal terminal)

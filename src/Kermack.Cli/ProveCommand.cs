@@ -13,7 +13,7 @@ internal sealed class ProveCommand : ModelCommand
     public ProveCommand()
         : base(
             "prove",
-            "Finds and checks proofs of global stability and permanence.\nExample: kermack prove sirs-delay.model --latex proof.tex"
+            "Finds and checks proofs of global stability and permanence.\nExample: kermack prove sirs-delay.model --latex proof.tex --certificate proof.json"
         )
     {
         Options.Add(json);

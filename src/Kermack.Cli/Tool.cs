@@ -69,11 +69,11 @@ internal static class Tool
             new BifurcateCommand(),
             new TableCommand(),
             new FitCommand(),
-            new ImportCommand(),
             new ExportCommand(),
+            new ImportCommand(),
         ];
         var root = new RootCommand(
-            "Simulates and analyses epidemic and population models from their written equations.\n\nExample: kermack analyze sirs-delay.model"
+            "Simulates and analyses epidemic and population models from their written equations.\n\nStart with: kermack new sirs-delay\nand then:   kermack analyze sirs-delay.model"
         );
         root.Directives.Clear();
         foreach (ToolCommand command in commands)

@@ -30,7 +30,7 @@ internal sealed partial class FlowDiagram
     /// <summary>Empty if there are too many classes to draw, or no flows.</summary>
     public static Html Draw(Model model)
     {
-        Symbol[] states = model.Checked.States;
+        Symbol[] states = Array.FindAll(model.Checked.States, state => state.Holds is null);
         if (states.Length is 0 or > MostClasses || new Transfers(model).Find() is not { Count: > 0 } transfers)
             return default;
         var diagram = new FlowDiagram(Array.ConvertAll(states, state => state.Name));

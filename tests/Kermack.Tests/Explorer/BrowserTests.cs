@@ -29,6 +29,18 @@ public class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     }
 
     [Fact]
+    public async Task AnSbmlFileIsShownInTheLanguageWithItsEvents()
+    {
+        await using Served served = await Served.Start(ToolRun.Of("export", Example("sir-lockdown")).Output);
+        IPage page = await chromium.Open(served.Server.Address);
+        await Expect(page.Locator("#r0")).ToHaveTextAsync("3");
+        await page.GetByLabel("Value of contact").FillAsync("0.5");
+        await Expect(page.Locator("#r0")).ToHaveTextAsync("1.5");
+        await Expect(page.Locator("#verdict")).ToHaveTextAsync("unknown");
+        Assert.Empty(chromium.Complaints);
+    }
+
+    [Fact]
     public async Task ResultsFollowTheKeyboardAndTheDownloadsHoldTheSettings()
     {
         await using Served served = await Served.Start();

@@ -52,7 +52,13 @@ public class LayeringTests
 
         // Binding is slow, so only those names are bound that could lead to a wrong folder, and one that must be found.
         ILookup<string, string> homes = trees
-            .SelectMany(tree => tree.GetRoot().DescendantNodes().Select(DeclaredName).OfType<string>().Select(name => (name, Folder: FolderOf(tree))))
+            .SelectMany(tree =>
+                tree.GetRoot()
+                    .DescendantNodes()
+                    .Select(DeclaredName)
+                    .OfType<string>()
+                    .Select(name => (name, Folder: FolderOf(tree)))
+            )
             .Distinct()
             .ToLookup(own => own.name, own => own.Folder);
         HashSet<(string From, string To)> uses = [];
@@ -63,7 +69,8 @@ public class LayeringTests
             foreach (
                 SimpleNameSyntax name in tree.GetRoot(TestContext.Current.CancellationToken)
                     .DescendantNodes()
-                    .OfType<SimpleNameSyntax>().Where(name => name.Identifier.Text == "Echelon" || !allowed.IsSupersetOf(homes[name.Identifier.Text]))
+                    .OfType<SimpleNameSyntax>()
+                    .Where(name => name.Identifier.Text == "Echelon" || !allowed.IsSupersetOf(homes[name.Identifier.Text]))
             )
             {
                 if (
@@ -83,14 +90,15 @@ public class LayeringTests
         {
             BaseTypeDeclarationSyntax type => type.Identifier.Text,
             DelegateDeclarationSyntax type => type.Identifier.Text,
-            MethodDeclarationSyntax { ParameterList.Parameters: [var first, ..] } method when first.Modifiers.Any(SyntaxKind.ThisKeyword) => method.Identifier.Text,
+            MethodDeclarationSyntax { ParameterList.Parameters: [var first, ..] } method
+                when first.Modifiers.Any(SyntaxKind.ThisKeyword) => method.Identifier.Text,
             _ => null,
         };
 
     private static HashSet<string> Reachable(string folder)
     {
         HashSet<string> reached = [.. MayUse[folder]];
-        for (int count = 0; count < reached.Count;)
+        for (int count = 0; count < reached.Count; )
         {
             count = reached.Count;
             reached.UnionWith([.. reached.SelectMany(other => MayUse[other])]);

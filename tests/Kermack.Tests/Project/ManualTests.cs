@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Kermack.Tests.Cli;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -6,7 +7,7 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace Kermack.Tests.Project;
 
 /// <summary>The README, the manual and the examples say what the product does.</summary>
-public class ManualTests
+public partial class ManualTests
 {
     public static TheoryData<string> Examples =>
         [.. Directory.GetFiles(Path.Combine(Root, "examples"), "*.model").Select(file => Path.GetFileNameWithoutExtension(file))];
@@ -72,6 +73,33 @@ public class ManualTests
     }
 
     [Fact]
+    public void EveryCommandHasAnExampleThatRunsAndASectionInTheManual()
+    {
+        using var folder = new TemporaryFolder();
+        foreach (string example in (string[])["sirs-delay", "sirs-limit", "sirs-daily", "sir-outbreak"])
+            ToolRun.Of("new", example, folder[example + ".model"]);
+        string[] commands = [.. CommandLine().Matches(ToolRun.Of("--help").Output).Select(command => command.Groups[1].Value)];
+        Assert.Contains("import", commands);
+        foreach (string command in commands)
+        {
+            Assert.Matches($@"\n## .*\b{command}\b", File.ReadAllText(Path.Combine(Root, "docs/commands.md")));
+            string example = ToolRun.Of(command, "--help").Output.Split("Example: kermack ")[1].Split("Usage:")[0];
+            string[] words =
+            [
+                .. Word()
+                    .Matches(example)
+                    .Select(word => word.Value.Trim('"'))
+                    .Select(word => FileName().IsMatch(word) ? folder[word.Replace("mine", command)] : word),
+            ];
+            Assert.Equal(command, words[0]);
+
+            // One serves until it is stopped, and the other needs twenty shards.
+            if (command is not ("explore" or "merge") && ToolRun.Of(words) is var run)
+                Assert.True(run.ExitCode == 0, $"{example}: {run.Error}");
+        }
+    }
+
+    [Fact]
     public void TheManualNamesEveryBuiltInFunction() =>
         Assert.All(Kermack.Language.BuiltIns.Names, name =>
             Assert.Matches($"[` ]{name}[`(]", File.ReadAllText(Path.Combine(Root, "docs/language.md")))
@@ -87,6 +115,15 @@ public class ManualTests
             Assert.Equal((0, ""), (run.ExitCode, run.Error));
         }
     }
+
+    [GeneratedRegex(@"^  ([a-z]+) <", RegexOptions.Multiline)]
+    private static partial Regex CommandLine();
+
+    [GeneratedRegex("\"[^\"]*\"|\\S+")]
+    private static partial Regex Word();
+
+    [GeneratedRegex(@"\.[a-z]+$")]
+    private static partial Regex FileName();
 
     private static IEnumerable<string> Blocks(string page, string language) =>
         File.ReadAllText(Path.Combine(Root, page))

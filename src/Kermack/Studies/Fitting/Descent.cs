@@ -28,7 +28,11 @@ internal sealed class Descent(Objective objective, double enough, int held = -1)
         {
             Quadratic local = rough.Around(trial);
             Information? information = IsFinite(local) ? Movable(trial, local) : null;
-            Trial next = (information?.Step(local.Gradient, 0) is { } full && Gain(local, full) > 1 ? Improve(trial, local, information!, full) : null) ?? trial;
+            Trial next = (
+                information?.Step(local.Gradient, 0) is { } full && Gain(local, full) > 1
+                    ? Improve(trial, local, information!, full)
+                    : null
+            ) ?? trial;
             (gain, trial) = (trial.Cost - next.Cost, next);
         }
         radius = Math.Max(radius, 0.1);

@@ -149,7 +149,8 @@ internal sealed class Fit
         double value = r0.Value(Values);
         if (r0.Follows?.Contains(true) == false)
             return new FittedValue(value, value, value, true);
-        bool isSeen = information.SeesAll || information.Unseen(Objective.SlopeOf(r0, Optimum.At, r0.Scale.ToCoordinate(value))) < 0.01;
+        bool isSeen =
+            information.SeesAll || information.Unseen(Objective.SlopeOf(r0, Optimum.At, r0.Scale.ToCoordinate(value))) < 0.01;
         if (!HasIntervals)
             return new FittedValue(value, double.NaN, double.NaN, isSeen);
         (End low, End high) = ends[^1];

@@ -69,7 +69,11 @@ internal sealed class Fitter
             TryRelease(axis);
         for (int restarts = 0; ; restarts++)
         {
-            var information = new Information((best.Local ?? objective.Around(best.Trial)).Curvature, _ => true, Predictor.Tolerance);
+            var information = new Information(
+                (best.Local ?? objective.Around(best.Trial)).Curvature,
+                _ => true,
+                Predictor.Tolerance
+            );
             (Quantity? r0, string? whyNoR0) = R0Around(best.Trial);
             List<(End Low, End High)> ends = options.Intervals && best.Trouble is null ? Profiles(best.Trial, information, r0) : [];
             Trial seen = ends.SelectMany(own => new[] { own.Low.Best, own.High.Best })
