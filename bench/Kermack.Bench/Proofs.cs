@@ -81,7 +81,7 @@ internal static class Proofs
                 (published, proved) = (published + (isPublished ? 1 : 0), proved + (isProved ? 1 : 0));
                 marks += isProved ? (isPublished ? " o" : " +") : (isPublished ? " !" : " .");
             }
-            Timing.Print($"R0 = {beta / 0.32, 5:0.0} {marks}");
+            Timing.Print($"R0 = {beta / 0.32,5:0.0} {marks}");
         }
         Timing.Print($"```\n\nOf {Side * Side} points, a published criterion holds at {published}, and {proved} are proved.\n");
     }

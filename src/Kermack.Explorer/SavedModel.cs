@@ -61,7 +61,7 @@ internal sealed class SavedModel(string path, Func<string>? asChanged = null)
     {
         string done = Path.GetPathRoot(file)!;
         Stack<string> rest = new(Enumerable.Reverse(Steps(file)));
-        for (int links = 0; rest.TryPop(out string? step); )
+        for (int links = 0; rest.TryPop(out string? step);)
         {
             string next = Path.GetFullPath(Path.Combine(done, step));
             if (new FileInfo(next).LinkTarget is not { } target)

@@ -25,7 +25,10 @@ internal static class TableReport
                 )
         );
         if (table.Workbook?.Names.FindAll(name => name != table.Sheet) is [_, ..] others)
-            text.Paragraph("", $"--sheet chooses another: {Phrases.List(others, 200)}.");
+            text.Paragraph(
+                "",
+                $"--sheet chooses another: {Phrases.List(others.Select(name => name.Contains(',') ? $"'{name}'" : name), 200)}."
+            );
         foreach (string line in Account(survey))
             text.Paragraph("  - ", line);
         static string Short(string cell) =>

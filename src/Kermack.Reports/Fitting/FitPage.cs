@@ -31,7 +31,7 @@ internal static class FitPage
                 Section(
                     "Estimates",
                     Table(
-                        FitText.Headings.Select(cell => (Html)cell),
+                        FitText.Headings(fit).Select(cell => (Html)cell),
                         FitText.Rows(fit).Select(row => Array.ConvertAll(row, cell => (Html)cell))
                     ),
                     Paragraph(FitText.Quality(fit))

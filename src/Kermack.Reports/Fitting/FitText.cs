@@ -7,13 +7,13 @@ namespace Kermack.Reports.Fitting;
 /// <summary>A fit in words, for a terminal and for a page.</summary>
 internal static class FitText
 {
-    public static string[] Headings { get; } = ["", "estimate", "95% interval", ""];
+    public static string[] Headings(Fit fit) => ["", "estimate", fit.HasIntervals ? "95% interval" : "", ""];
 
     public static string Render(Fit fit, Bands? bands)
     {
         var text = new StringBuilder(fit.Objective.Predictor.Model.Title is { } title ? title + "\n\n" : "");
         text.Paragraph("", Subject(fit));
-        text.Append('\n').Table([Headings, .. Rows(fit)]);
+        text.Append('\n').Table([Headings(fit), .. Rows(fit)]);
         text.Append('\n').Paragraph("", Quality(fit));
         foreach (string line in bands is null ? [] : Projection(fit, bands))
             text.Paragraph("", line);

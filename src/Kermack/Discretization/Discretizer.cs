@@ -107,7 +107,7 @@ internal sealed class Discretizer
     {
         dropped = [];
         List<Token> tokens = Lexer.Scan(map.Syntax.Source).FindAll(token => token.Kind == TokenKind.Name);
-        for (int before = -1; before < dropped.Count; )
+        for (int before = -1; before < dropped.Count;)
         {
             before = dropped.Count;
             foreach (

@@ -56,11 +56,7 @@ internal sealed class TableBinder(NameTable names, NameSyntax use, Scope scope)
                     "Give both the same origin = \"...\"."
                 );
             names.Series[use] = function = Function.OfSeries(
-                new Knots(path.Token.Text, rate.Times, rate.Values, isStepped)
-                {
-                    Origin = rate.Origin,
-                    IsOriginGiven = origin is not null,
-                },
+                new Knots(path.Token.Text, rate.Times, rate.Values, isStepped) { Origin = rate.Origin },
                 use.Name.Place.Through(use.Arguments![^1].Place)
             );
         }

@@ -41,7 +41,9 @@ internal static class SeriesReads
         if (interpreter.Evaluate(read.Args[0]) is var time && !double.IsNaN(time) && !knots.Covers(time))
             throw read.Function.Place!.Error(
                 $"{knots.File}: the series is read at t = {Phrases.Number(time, 10)}, but its table runs from {Phrases.Number(knots.First, 10)} to {Phrases.Number(knots.Last, 10)}",
-                "Shorten the time span or extend the table. A series b can be held at its last value by b(min(t, T)), or repeated by b(mod(t, T))."
+                time < knots.First
+                    ? $"Start later, or extend the table. A series b can be held at its first value by b(max(t, {Phrases.Number(knots.First, 10)}))."
+                    : "Shorten the time span or extend the table. A series b can be held at its last value by b(min(t, T)), or repeated by b(mod(t, T))."
             );
     }
 

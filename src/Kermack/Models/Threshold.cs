@@ -67,7 +67,7 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
         foreach (Threshold threshold in thresholds)
         {
             int last = all.Count + most;
-            for (double x = from; all.Count < last && (x = threshold.NextChange(enclosure, x + slack, to)) < to - slack; )
+            for (double x = from; all.Count < last && (x = threshold.NextChange(enclosure, x + slack, to)) < to - slack;)
                 all.Add(x);
         }
         foreach (double x in all.Order())
@@ -103,7 +103,7 @@ internal sealed record Threshold(Expr Level, bool AtWholeNumbers, bool IsSwitch)
         double width = to - from,
             coarseness = 1;
         int undecided = 0;
-        for (double x = from; x < to; )
+        for (double x = from; x < to;)
         {
             double end = Math.Min(to, Math.Max(x + width, Math.BitIncrement(x)));
             Interval bounds = enclosure.Of(Level, new Interval(x, end));

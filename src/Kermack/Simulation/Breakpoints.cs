@@ -31,7 +31,7 @@ internal sealed class Breakpoints
         // With many delays the higher echoes are too many to visit, and each is small.
         int count = delays.Lags.Length + delays.KernelEdges.Length,
             depth = 1;
-        for (double echoes = count; depth < HighestOrder && (echoes *= (count + depth) / (depth + 1.0)) <= MostEchoes; )
+        for (double echoes = count; depth < HighestOrder && (echoes *= (count + depth) / (depth + 1.0)) <= MostEchoes;)
             depth++;
         highestOrder = Math.Min(HighestOrder, depth + 1);
 

@@ -149,7 +149,7 @@ internal sealed partial class Integrator
         double aim = double.PositiveInfinity;
         bool rejected = false,
             isCrossing = false;
-        for (int aims = 0; ; )
+        for (int aims = 0; ;)
         {
             double next = breakpoints.Next,
                 stop = next < end - breakpoints.Slack(end) ? next : end,

@@ -111,7 +111,7 @@ internal sealed class Surveyor
 
     private void OverFlow(FlowSolver flow)
     {
-        for (double time = start; time < survey.End; )
+        for (double time = start; time < survey.End;)
             Panel(time, time = flow.Step(), 0);
         Visit(survey.End, 0);
     }

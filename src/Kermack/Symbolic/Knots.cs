@@ -12,8 +12,6 @@ internal sealed class Knots(string file, double[] times, double[] values, bool i
     /// <summary>The day that the table's t = 0 stands for, if it has dates.</summary>
     public double? Origin { get; init; }
 
-    public bool IsOriginGiven { get; init; }
-
     // Room for the rounding of a delayed time, and for slopes that are taken just beside a breakpoint.
     private double Slack { get; } = 1e-12 * (Math.Abs(times[0]) + Math.Abs(times[^1]));
 

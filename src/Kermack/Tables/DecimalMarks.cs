@@ -7,7 +7,7 @@ internal static class DecimalMarks
     public static char? Shown(IEnumerable<string> cells) =>
         Count(cells) switch
         {
-            (> 0, 0, _) => '.',
+            ( > 0, 0, _) => '.',
             (0, > 0, _) => ',',
             _ => null,
         };

@@ -51,7 +51,7 @@ internal static class TextFile
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         using var bytes = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
-        for (int count; (count = file.Read(buffer)) > 0; )
+        for (int count; (count = file.Read(buffer)) > 0;)
         {
             bytes.Write(buffer, 0, count);
             if ((file.CanSeek ? Math.Max(file.Length, bytes.Length) : bytes.Length) > (long)limitInMegabytes << 20)

@@ -98,7 +98,7 @@ public class LayeringTests
     private static HashSet<string> Reachable(string folder)
     {
         HashSet<string> reached = [.. MayUse[folder]];
-        for (int count = 0; count < reached.Count; )
+        for (int count = 0; count < reached.Count;)
         {
             count = reached.Count;
             reached.UnionWith([.. reached.SelectMany(other => MayUse[other])]);

@@ -185,6 +185,37 @@ public sealed class FitTests : IDisposable
     }
 
     [Fact]
+    public void AGrowthRateMayTurnNegativeFromEveryStart()
+    {
+        FitResult fit = Fit(
+            "param r = 0.1; x' = r*x; init x = 8",
+            Rows([8, 4, 2, 1]),
+            new()
+            {
+                Match = ["y=x"],
+                Free = ["r"],
+                Starts = 3,
+            }
+        );
+        Near(-Math.Log(2), fit.Estimates["r"].Value, 1e-6);
+        Assert.Equal(3, fit.Fit.Agreeing);
+    }
+
+    [Fact]
+    public void ASeriesOnAnotherClockThanTheDataIsRefused()
+    {
+        string rates = folder.Write("rates.csv", "date,b\n2020-03-01,1\n2020-04-01,2").Replace('\\', '/');
+        ModelException error = Assert.Throws<ModelException>(() =>
+            Fit(
+                $"param a = 1; let x = a*series(\"{rates}\", origin = \"2020-03-01\")",
+                "date,y\n2020-03-11,1\n2020-03-12,2\n2020-03-13,2",
+                new() { Match = ["y=x"], Free = ["a"] }
+            )
+        );
+        Assert.Contains("--origin 2020-03-01", error.Message);
+    }
+
+    [Fact]
     public void MoreStartsLeaveALocalMaximum()
     {
         const string Wave = "param w = 0.3; let x = sin(w*t)";

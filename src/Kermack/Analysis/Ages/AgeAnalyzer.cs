@@ -70,6 +70,7 @@ internal sealed partial class AgeAnalyzer
                 .Concat(result.Orbits.Select(orbit => orbit.Type))
                 .Contains(EquilibriumType.Endemic)
             && !(Structure.IsScaleFree && problem.Restoring == 0)
+            && !problem.OnlyR0
         )
             findings.Request("R0 is above 1, but no endemic solution was found.");
         return result;

@@ -19,7 +19,7 @@ internal sealed partial class SbmlFile
     public SbmlFile(SourceText source)
     {
         this.source = source;
-        for (int at = 0; (at = source.Text.IndexOf('\n', at) + 1) > 0; )
+        for (int at = 0; (at = source.Text.IndexOf('\n', at) + 1) > 0;)
             lineStarts.Add(at);
         Root = Load();
         if (Root.Name.LocalName != "sbml")

@@ -136,6 +136,8 @@ internal sealed partial class XppImport : IXppNames
     private void WriteStarts()
     {
         Dictionary<Symbol, (Expr Start, Expr Past, Place Place)> given = [];
+        Dictionary<string, XppDefinition> last = new(StringComparer.OrdinalIgnoreCase);
+        file.Starts.ForEach(start => last[start.Given.Name] = start.Given);
         foreach ((XppDefinition own, bool hasPast) in file.Starts)
         {
             if (
@@ -147,11 +149,7 @@ internal sealed partial class XppImport : IXppNames
                     Spelling.Suggest(own.Name, ofKind[XppKind.State].Values.Select(other => other.Name))
                 );
             Expr past = hasPast ? Formula(own).Parse() : given.GetValueOrDefault(state.Symbol).Past ?? Expr.Zero;
-            bool isOverridden =
-                hasPast
-                && past.Op != Op.Number
-                && file.Starts.FindLast(other => other.Given.Name.Equals(own.Name, StringComparison.OrdinalIgnoreCase)).Given
-                    != own;
+            bool isOverridden = !ReferenceEquals(last[own.Name], own);
             Expr start =
                 !hasPast ? transcript.Number(own.Value)
                 : isOverridden || (own.Line.IsFromArray && !past.Has(Traits.Time)) ? past

@@ -113,7 +113,7 @@ internal static partial class XppLines
             while (start < text.Length && char.IsWhiteSpace(text[start]))
                 start++;
             List<string> parts = [];
-            for (end = start - 1; parts.Count == 0 || (parts[^1].EndsWith('\\') && parts[0][0] != '#' && end < text.Length); )
+            for (end = start - 1; parts.Count == 0 || (parts[^1].EndsWith('\\') && parts[0][0] != '#' && end < text.Length);)
             {
                 int from = end + 1;
                 end = text.IndexOf('\n', from) is >= 0 and var found ? found : text.Length;

@@ -29,10 +29,10 @@ internal static class Doubts
     /// <exception cref="ModelException">A dated series is on another clock than the data, or a parameter cannot move freely.</exception>
     public static void RequireFittable(Objective objective)
     {
-        if (Misaligned(objective.Predictor, objective.Data).Find(knots => !knots.IsOriginGiven) is { } series)
+        if (Misaligned(objective.Predictor, objective.Data) is [var series, ..])
             throw new ModelException(
                 Origins(series, objective.Data),
-                $"Add origin = \"{objective.Data.Print(0)}\" to series(...), or change --origin."
+                $"Give --origin {objective.Data.Print(series.Origin!.Value - objective.Data.Origin)}, or give series(...) origin = \"{objective.Data.Print(0)}\"."
             );
         double[] start = objective.ValuesAt(objective.Start);
         string? FaultAt(int axis, double factor)
@@ -120,10 +120,7 @@ internal static class Doubts
             if (correlation > Math.Max(0.3, 2.5 / Math.Sqrt(own.Length)) && !isExact)
                 yield return $"The residuals of '{match.Header}' run in streaks: each has the correlation {Phrases.Number(correlation, 2)} with the next. The model misses a pattern, or the values are cumulative, so the intervals are too narrow.";
         }
-        foreach (
-            string note in OfSolution(objective, best)
-                .Concat(Misaligned(objective.Predictor, data).Select(knots => Origins(knots, data) + "."))
-        )
+        foreach (string note in OfSolution(objective, best))
             yield return note;
     }
 

@@ -64,6 +64,8 @@ internal sealed class Fitter
                 (kept, other) => other.Trial.Cost < kept.Trial.Cost - (kept.Trouble is null ? 1e-4 : 0) ? other : kept
             )
         );
+        if (!landings.Contains(best))
+            landings = Map(landings, landing => new Descent(objective, Enough).FromAfar(landing.Trial));
         Doubts.RequirePossible(objective, best.Trial);
         for (int axis = 0; options.Intervals && axis < Unknowns.Length; axis++)
             TryRelease(axis);
@@ -223,7 +225,12 @@ internal sealed class Fitter
         double[] values = objective.ValuesAt(optimum.At);
         (ReproductionNumber? found, string? request) = R0At(values);
         if (found is null)
-            return (null, $"There is no R0 at the estimates{(request is null ? "." : ": " + request)}");
+            return (
+                null,
+                request?.StartsWith("There is no R0", StringComparison.Ordinal) == true
+                    ? request
+                    : $"There is no R0 at the estimates{(request is null ? "." : ": " + request)}"
+            );
         bool Follows(int axis) =>
             R0At([
                 .. values[..axis],
