@@ -85,7 +85,8 @@ public class AgeAnalysisTests
         Assert.All(result.Equilibria.Skip(1), point =>
             Near(1, result.R0!.Value * (1 + 20 * point.State["i"]) * point.State["S"], 1e-8)
         );
-        Assert.Equal(Verdict.Disproved, Prove(model).GlobalStability.Verdict);
+        ProofResult proof = model.Prove(() => result, Kermack.Proofs.Budget.Full, TestContext.Current.CancellationToken);
+        Assert.Equal(Verdict.Disproved, proof.GlobalStability.Verdict);
     }
 
     [Fact]
