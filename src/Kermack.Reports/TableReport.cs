@@ -66,17 +66,6 @@ internal static class TableReport
 
     public static void WriteJson(TableSurvey survey, Stream output) => Json.Document(output, null, json =>
         {
-            void Objects<T>(string name, IEnumerable<T> items, Action<T> members)
-            {
-                json.WriteStartArray(name);
-                foreach (T item in items)
-                {
-                    json.WriteStartObject();
-                    members(item);
-                    json.WriteEndObject();
-                }
-                json.WriteEndArray();
-            }
             Table table = survey.Layout.Table;
             json.WriteString("encoding", table.Encoding);
             json.WriteString("delimiter", table.Delimiter?.ToString());
@@ -85,7 +74,7 @@ internal static class TableReport
             json.WriteNumber("rows_used", survey.Layout.Body.Count);
             json.WriteNumber("rows_skipped", survey.Layout.Skipped.Count);
             json.Write("account", [.. Account(survey)]);
-            Objects("columns", survey.Columns, column =>
+            json.WriteAll("columns", survey.Columns, column =>
             {
                 json.WriteString("header", column.Header);
                 json.WriteString("holds", column.Holds);
@@ -93,7 +82,7 @@ internal static class TableReport
                 json.WriteNumber("missing", column.Missing);
                 json.WriteString("range", column.Range);
             });
-            Objects("problems", survey.Problems, problem =>
+            json.WriteAll("problems", survey.Problems, problem =>
             {
                 json.WriteNumber("row", problem.Row);
                 json.WriteNumber("column", problem.Column);

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using Kermack.Studies.Bifurcations;
 using Kermack.Text;
 
@@ -83,7 +82,7 @@ internal static class BifurcationReport
     public static void WriteJson(Diagram diagram, Stream output) => Json.Document(output, diagram.Title, json =>
         {
             json.WriteString("parameter", diagram.Range.Name);
-            WriteAll(json, "points", diagram.Points, point =>
+            json.WriteAll("points", diagram.Points, point =>
             {
                 json.WriteString("type", Word(point.Type));
                 json.Write("value", point.Value);
@@ -94,10 +93,10 @@ internal static class BifurcationReport
                 json.WriteString("equilibrium", Words.For(point.On));
                 json.Write("state", point.State);
             });
-            WriteAll(json, "branches", diagram.Branches, branch =>
+            json.WriteAll("branches", diagram.Branches, branch =>
             {
                 json.WriteString("type", Words.For(TypeOf(branch)));
-                WriteAll(json, "stretches", Stretches(branch), own =>
+                json.WriteAll("stretches", Stretches(branch), own =>
                 {
                     json.WriteString("stability", Words.For(own.Stability));
                     json.Write("from", own.Nodes[0].Parameter);
@@ -136,16 +135,4 @@ internal static class BifurcationReport
         point.IsSupercritical is { } known ? (known ? "supercritical" : "subcritical") : null;
 
     private static string? Direction(Bifurcation point) => point.IsBackward is { } known ? (known ? "backward" : "forward") : null;
-
-    private static void WriteAll<T>(Utf8JsonWriter json, string name, List<T> items, Action<T> members)
-    {
-        json.WriteStartArray(name);
-        foreach (T item in items)
-        {
-            json.WriteStartObject();
-            members(item);
-            json.WriteEndObject();
-        }
-        json.WriteEndArray();
-    }
 }
